@@ -1,0 +1,1 @@
+"""The science: plain data in, plain data out."""

@@ -1,0 +1,1 @@
+"""Jobs: their storage, their lifecycle and the Celery tasks that run them."""
