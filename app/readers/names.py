@@ -1,0 +1,96 @@
+"""Elements and charges, from the symbols and labels that files use for them."""
+
+import re
+import string
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import gemmi
+
+from core.species import VACANCY
+
+ELEMENTS = tuple(gemmi.Element(number).name for number in range(1, 119))
+"""By atomic number, from hydrogen."""
+
+SYMBOLS = frozenset([*ELEMENTS, "D"])
+# Nothing past californium is in a crystal, and NO3, NH4 or OG1 must not be taken for it.
+_IN_CRYSTALS = frozenset([*ELEMENTS[:98], "D"])
+
+_LETTERS = re.compile(r"[A-Za-z]{1,16}")
+_AMOUNT = r"[0-9]{1,2}(?:\.[0-9]{0,9})?"
+_SIGN_LAST = re.compile(rf"[A-Za-z]+ ?(?P<amount>{_AMOUNT})?(?P<sign>[+-])")
+_SIGN_FIRST = re.compile(rf"[A-Za-z]+ ?(?P<sign>[+-])(?P<amount>{_AMOUNT})")
+_NUMBERED_ION = re.compile(r"[A-Za-z]+(?P<amount>[0-9])(?P<sign>\+)_?[0-9]+")
+_SIGNS = re.compile(r"[A-Za-z]+(\+{2,8}|-{2,8})")
+
+
+@dataclass(frozen=True)
+class Reading:
+    name: str
+    """An element, `D`, `vacancy`, or a placeholder."""
+    certain: bool
+
+
+def read_symbol(text: str) -> Reading | None:
+    """What a field meant for an element names: `Fe`, `FE`, `Fe3+` or `Fe_pv`."""
+    letters = _LETTERS.match(text)
+    if letters and letters[0].capitalize() in SYMBOLS:
+        name = letters[0].capitalize()
+        if name in _IN_CRYSTALS or name == letters[0]:
+            return Reading(name, certain=True)
+    return read_label(text)
+
+
+def read_label(text: str, expected: Collection[str] = ()) -> Reading | None:
+    """What a free label such as `AlT2`, `SI1` or `Ow` names; None if it starts with no letter.
+
+    `expected` holds the elements that the file names elsewhere. They settle whether `CA1` is
+    calcium or a carbon.
+    """
+    match = _LETTERS.match(text)
+    if not match:
+        return None
+    letters = match[0]
+    if letters.lower() in ("vac", VACANCY):
+        return Reading(VACANCY, certain=True)
+    if letters.lower().startswith("wat"):
+        return Reading("O", certain=False)
+    starts = dict.fromkeys([letters[:2].capitalize(), letters[0].upper()])
+    options = [symbol for symbol in starts if symbol in _IN_CRYSTALS]
+    if not options:
+        return Reading(letters, certain=False)
+    named = [symbol for symbol in options if symbol in expected]
+    name = (named or options)[0]
+    if len(named) == 1:
+        return Reading(name, certain=name == options[0] or not letters.startswith(options[0]))
+    if len(name) == 1:
+        return Reading(name, certain=len(letters) == 1)
+    return Reading(name, certain=len(options) == 1 or letters.startswith(name))
+
+
+def charge_in_symbol(text: str) -> float | None:
+    """The charge in `Fe3+`, `Fe+3`, `Fe+++` or `Cl-`."""
+    if signs := _SIGNS.fullmatch(text):
+        return len(signs[1]) * float(signs[1][0] + "1")
+    return _charge(_SIGN_LAST.fullmatch(text) or _SIGN_FIRST.fullmatch(text))
+
+
+def charge_in_label(text: str) -> float | None:
+    """The charge in `Fe3+` or `Fe3+1`. The label `O-1` is only the first oxygen."""
+    return _charge(_SIGN_LAST.fullmatch(text) or _NUMBERED_ION.fullmatch(text))
+
+
+def _charge(match: re.Match[str] | None) -> float | None:
+    return float(match["sign"] + (match["amount"] or "1")) + 0.0 if match else None
+
+
+def ion_name(element: str, charge: float) -> str:
+    """`Fe3+`, `Fe2.5+` or `Cl-`."""
+    amount = f"{abs(charge):.6f}".rstrip("0").rstrip(".")
+    return element + ("" if amount == "1" else amount) + ("-" if charge < 0 else "+")
+
+
+def placeholder(index: int) -> str:
+    """`A` to `Z`, then `AA`, `AB` and so on."""
+    before, last = divmod(index, 26)
+    return (placeholder(before - 1) if before else "") + string.ascii_uppercase[last]
