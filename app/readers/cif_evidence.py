@@ -164,21 +164,27 @@ def _wrong_formula(places: list[Place], formula: Formula | None) -> str | None:
     if formula is None:
         return None
     found: dict[str, float] = defaultdict(float)
+    # Elements that share a site with no occupancies can only be compared as their sum.
+    pools: dict[str, frozenset[str]] = {}
     for place in places:
         atoms = without_repeats(place.atoms)
-        if len(atoms) > 1 and atoms[0].occupancy is None:
-            return None  # A free choice of species has no formula.
+        free = atoms[0].occupancy is None
         for atom in atoms:
-            found[atom.element] += filled([atom]) * len(place.coords)
+            found[atom.element] += filled([atom]) * len(place.coords) / (len(atoms) if free else 1)
+        if free:
+            pool = frozenset().union(*(pools.get(a.element, [a.element]) for a in atoms))
+            pools |= dict.fromkeys(pool, pool)
     # X-rays seldom place the hydrogen, so it is not compared.
     elements = (found.keys() | formula.amounts.keys()) - {"H", "D", VACANCY}
-    have = np.array([found.get(element, 0) for element in elements])
-    want = np.array([formula.amounts.get(element, 0) for element in elements])
+    compared = {pools.get(element, frozenset([element])) for element in elements}
+    have = np.array([sum(found.get(name, 0) for name in pool) for pool in compared])
+    want = np.array([sum(formula.amounts.get(name, 0) for name in pool) for pool in compared])
     if not want.any():
         return None
-    units = formula.units or have.sum() / want.sum()
-    if np.allclose(have, want * units, rtol=0.03, atol=0.02 * abs(units)):
-        return None
+    # pymatgen writes the formula of the whole cell, whatever Z is.
+    for units in (formula.units or have.sum() / want.sum(), 1):
+        if np.allclose(have, want * units, rtol=0.03, atol=0.02 * abs(units)):
+            return None
     content = listed((f"{amount:.4g} {element}" for element, amount in found.items()), 12)
     times = f" times Z = {formula.units:g}" if formula.units else ""
     return (

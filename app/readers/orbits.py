@@ -14,8 +14,8 @@ from core.arrays import FloatArray
 _ROUNDING = 0.0021
 """How far apart, in fractional terms, the images of a special position fall at three decimals."""
 _ROUGH_ROUNDING = 0.0201
-"""The same at two decimals, where a coordinate is a third or a sixth."""
-_ROUGH_FRACTIONS = frozenset([0.33, 0.34, 0.66, 0.67, 0.16, 0.17, 0.83, 0.84])
+"""The same at two decimals, where a coordinate is a third."""
+_ROUGH_THIRDS = frozenset([0.33, 0.34, 0.66, 0.67])
 _WIDEST = 0.5
 """Å. No two atoms are this close, so images that are must be one atom or a split site."""
 _NOTICEABLE = 0.02
@@ -72,10 +72,8 @@ def _special_position(
     they would otherwise hold more than one atom between them.
     """
     given: FloatArray = place.coords[0]
-    rough = all(round(x, 2) == x for x in given.tolist()) and any(
-        round(x % 1, 2) in _ROUGH_FRACTIONS and abs(3 * x - round(3 * x)) < 0.021
-        for x in given.tolist()
-    )
+    thirds = sum(round(x % 1, 9) in _ROUGH_THIRDS for x in given.tolist())
+    rough = thirds > 1 or (thirds == 1 and np.allclose(given, given.round(2), rtol=0))
     point = _centred(lattice, group, place, _ROUGH_ROUNDING if rough else _ROUNDING, SAME_POSITION)
     gaps = np.linalg.norm(shortest(group.images(point) - point) @ lattice, axis=1)
     own, near = int((gaps < 1e-6).sum()), gaps < _WIDEST
