@@ -1,0 +1,102 @@
+"""From a request to the science's `Problem`, and from that to the name of its result."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from app.models import parent, request
+from core import problem
+from core.work import ORDER_VERSION
+
+
+def to_problem(asked: request.EnumerationRequest) -> problem.Problem:
+    a, b, c = map(_vector, asked.parent.lattice)
+    return problem.Problem(
+        lattice=(a, b, c),
+        sites=tuple(map(_site, asked.parent.sites)),
+        surface=not asked.parent.pbc[2],
+        sizes=(asked.sizes.min, asked.sizes.max) if asked.sizes else None,
+        supercells=tuple(map(_matrix, asked.supercells)) if asked.supercells else None,
+        composition={key: _share_range(rule) for key, rule in sorted(asked.composition.items())},
+        counts={key: _count_range(rule) for key, rule in sorted(asked.counts.items())},
+        occupancy_tolerance=asked.occupancy_tolerance,
+        displacements=_displacements(asked.displacements) if asked.displacements else None,
+        tolerance=asked.symmetry.tolerance,
+        proper_only=asked.symmetry.proper_only,
+        merge_distance=asked.merge_distance,
+        keep_superperiodic=asked.keep_superperiodic,
+        merge_label_exchange=asked.merge_label_exchange,
+        charges=dict(sorted(asked.charges.items())),
+        charge_neutral=asked.charge_neutral,
+        select=_selection(asked.select) if asked.select else None,
+    )
+
+
+def fingerprint(posed: problem.Problem) -> str:
+    """Equal for problems that differ only in spelling. The order of occupancies is no spelling."""
+    shares = {
+        key: problem.ShareRange(_plain_share(rule.min), _plain_share(rule.max))
+        for key, rule in posed.composition.items()
+    }
+    text = json.dumps([ORDER_VERSION, asdict(replace(posed, composition=shares))])
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain_share(share: str | None) -> str | None:
+    # From three places on, a decimal may stand for a nearby fraction.
+    if share is None or len(share.partition(".")[2]) >= 3:
+        return share
+    return str(Fraction(share))
+
+
+def _vector(values: Sequence[float]) -> problem.Vector:
+    x, y, z = (value + 0.0 for value in values)  # The sum turns -0.0 into 0.0.
+    return x, y, z
+
+
+def _site(site: parent.Site) -> problem.Site:
+    species = [site.species] if isinstance(site.species, str) else site.species
+    return problem.Site(
+        _vector(site.frac_coords),
+        species if isinstance(species, dict) else tuple(species),
+        site.sublattice,
+    )
+
+
+def _matrix(given: list[Any]) -> problem.Matrix:
+    if isinstance(given[0], list):
+        return tuple(map(tuple, given))
+    a, b, c = given
+    return (a, 0, 0), (0, b, 0), (0, 0, c)
+
+
+def _share(share: str | float | None) -> str | None:
+    if share is None or isinstance(share, str):
+        return share and share.replace(" ", "")
+    # A float's shortest form has the digits that the user wrote.
+    return format(Decimal(repr(abs(share))).normalize(), "f")
+
+
+def _share_range(rule: str | float | request.ShareRange) -> problem.ShareRange:
+    if isinstance(rule, request.ShareRange):
+        return problem.ShareRange(_share(rule.min), _share(rule.max))
+    return problem.ShareRange(_share(rule), _share(rule))
+
+
+def _count_range(rule: int | request.CountRange) -> problem.CountRange:
+    if isinstance(rule, request.CountRange):
+        return problem.CountRange(rule.min, rule.max)
+    return problem.CountRange(rule, rule)
+
+
+def _displacements(arrows: request.Displacements) -> problem.Displacements:
+    directions = tuple(map(_vector, arrows.directions)) if arrows.directions else None
+    return problem.Displacements(dict(sorted(arrows.counts.items())), directions, arrows.amplitude)
+
+
+def _selection(select: request.Select) -> problem.Selection:
+    return problem.Selection(select.method, select.count, select.seed or 0, select.weighting)
