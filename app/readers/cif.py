@@ -7,7 +7,8 @@ import numpy as np
 from app.readers.atoms import gather, request_for
 from app.readers.cell import from_parameters
 from app.readers.cif_atoms import POSITION_TAGS, read_atoms
-from app.readers.cif_evidence import read_formula, whole_cell
+from app.readers.cif_evidence import whole_cell
+from app.readers.cif_formula import read_formula
 from app.readers.cif_symmetry import settings_of
 from app.readers.cif_syntax import Block, read_blocks
 from app.readers.faults import bad_file, shown

@@ -73,7 +73,7 @@ def read_atoms(
         *map(values, POSITION_TAGS),
         strict=True,
     ):
-        name = (label or symbol or "the atom")[:20]
+        name = (label or symbol or "An atom")[:20]
         occupancy = None if share is None else real(share, f"the occupancy of {name}", line)
         if occupancy == 0 or (flag or "").lower() == "dum":
             remarks["atoms_dropped"].append(f"{name} (line {line})")

@@ -1,57 +1,25 @@
 """Checks a whole cell against what else its CIF says, and so chooses between settings."""
 
-import re
-from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 
 import gemmi
 import numpy as np
 
-from app.readers.atoms import FULL, Place, filled, without_repeats
+from app.readers.atoms import FULL, Place, filled
 from app.readers.cell import near_pairs
 from app.readers.cif_atoms import AtomTable
-from app.readers.cif_symmetry import Setting
-from app.readers.cif_syntax import Block
-from app.readers.faults import shown
-from app.readers.names import SYMBOLS
-from app.readers.numerals import as_real
+from app.readers.cif_formula import Formula, wrong_formula
+from app.readers.cif_symmetry import Setting, other_origin
 from app.readers.orbits import Expansion, expand
 from core.arrays import FloatArray
 from core.errors import Notice, RequestError
-from core.species import VACANCY
 from core.text import listed
 
-_FORMULA_TERM = re.compile(r"([A-Z][a-z]?)([0-9]+\.?[0-9]*|\.[0-9]+)?")
 _CLASH = 0.6
 """Atoms nearer than this share of their covalent radii cannot both be there."""
 _REACH = 2.5
 """Å. How far to look for such atoms."""
-
-
-@dataclass(frozen=True)
-class Formula:
-    amounts: dict[str, float]
-    units: float | None
-    """Z, the formula units in the cell."""
-    text: str
-    line: int
-
-
-def read_formula(block: Block) -> Formula | None:
-    """None if there is none, or if it is not a plain list of elements and amounts."""
-    stated = block.value("_chemical_formula_sum")
-    if stated is None or len(stated[0]) > 500:
-        return None
-    text = stated[0]
-    if text.isupper() and " " in text:
-        text = " ".join(word.capitalize() for word in text.split())
-    amounts: dict[str, float] = defaultdict(float)
-    for element, amount in _FORMULA_TERM.findall(text):
-        amounts[element] += as_real(amount or "1") or 0
-    if _FORMULA_TERM.sub("", text).strip() or not SYMBOLS.issuperset(amounts):
-        return None
-    units = block.value("_cell_formula_units_z")
-    return Formula(dict(amounts), as_real(units[0]) if units else None, *stated)
 
 
 @dataclass(frozen=True)
@@ -76,15 +44,18 @@ def whole_cell(
     notices: list[Notice],
 ) -> list[Place]:
     """The cell in the setting that agrees best with the file. What still disagrees is a warning."""
+
+    def attempt(setting: Setting) -> _Trial:
+        expansion = expand(lattice, setting.group, unit, table.multiplicities, max_sites)
+        wrong = _wrong_multiplicities(expansion.places, table, len(setting.group))
+        return _Trial(setting, expansion, wrong, wrong_formula(expansion.places, formula))
+
     trials, failures = [], []
     for setting in settings:
         try:
-            expansion = expand(lattice, setting.group, unit, table.multiplicities, max_sites)
+            trials.append(attempt(setting))
         except RequestError as error:
             failures.append(error)
-            continue
-        wrong = _wrong_multiplicities(expansion.places, table, len(setting.group))
-        trials.append(_Trial(setting, expansion, wrong, _wrong_formula(expansion.places, formula)))
     if not trials:
         raise failures[0]
     best = trials[0] if len(settings) == 1 else _choose(lattice, trials, settings, notices)
@@ -104,6 +75,15 @@ def whole_cell(
         notices.append(Notice("multiplicity_mismatch", message))
     if best.wrong_formula:
         notices.append(Notice("formula_mismatch", best.wrong_formula))
+    if any(best.objections) and (other := other_origin(best.setting)):
+        with suppress(RequestError):
+            if not any(attempt(other).objections):
+                message = (
+                    f"The symmetry at line {other.line} was followed, but the coordinates seem to "
+                    f"belong to the other origin, where all that the file states agrees. To use "
+                    f"it, give only the symbol '{other.name}', with no operations or Hall symbol."
+                )
+                notices.append(Notice("origin_doubtful", message))
     return best.expansion.places
 
 
@@ -158,36 +138,3 @@ def _wrong_multiplicities(places: list[Place], table: AtomTable, order: int) -> 
         for atom, said, found in stated
         if said != found
     ]
-
-
-def _wrong_formula(places: list[Place], formula: Formula | None) -> str | None:
-    if formula is None:
-        return None
-    found: dict[str, float] = defaultdict(float)
-    # Elements that share a site with no occupancies can only be compared as their sum.
-    pools: dict[str, frozenset[str]] = {}
-    for place in places:
-        atoms = without_repeats(place.atoms)
-        free = atoms[0].occupancy is None
-        for atom in atoms:
-            found[atom.element] += filled([atom]) * len(place.coords) / (len(atoms) if free else 1)
-        if free:
-            pool = frozenset().union(*(pools.get(a.element, [a.element]) for a in atoms))
-            pools |= dict.fromkeys(pool, pool)
-    # X-rays seldom place the hydrogen, so it is not compared.
-    elements = (found.keys() | formula.amounts.keys()) - {"H", "D", VACANCY}
-    compared = {pools.get(element, frozenset([element])) for element in elements}
-    have = np.array([sum(found.get(name, 0) for name in pool) for pool in compared])
-    want = np.array([sum(formula.amounts.get(name, 0) for name in pool) for pool in compared])
-    if not want.any():
-        return None
-    # pymatgen writes the formula of the whole cell, whatever Z is.
-    for units in (formula.units or have.sum() / want.sum(), 1):
-        if np.allclose(have, want * units, rtol=0.03, atol=0.02 * abs(units)):
-            return None
-    content = listed((f"{amount:.4g} {element}" for element, amount in found.items()), 12)
-    times = f" times Z = {formula.units:g}" if formula.units else ""
-    return (
-        f"The cell holds {content}, which is not the formula {shown(formula.text)}{times} of "
-        f"line {formula.line}. The atoms were followed; check them and the symmetry."
-    )

@@ -70,6 +70,16 @@ def settings_of(block: Block, lattice: FloatArray, notices: list[Notice]) -> lis
     return [s for s, strain in zip(settings, strains, strict=True) if strain <= allowed]
 
 
+def other_origin(setting: Setting) -> Setting | None:
+    """The same axes with the other origin choice, for the 24 groups that have two."""
+    known = space_groups.identify(setting.group)
+    if known is None or known.ext not in ("1", "2"):
+        return None
+    other = gemmi.SpaceGroup(f"{known.hm}:{3 - int(known.ext)}")
+    group = space_groups.as_group(other.operations())
+    return Setting(group, other.xhm(), setting.line) if group else None
+
+
 def _listed(block: Block, notices: list[Notice]) -> Setting | None:
     columns: list[Column] = list(filter(None, [block.column(*_OPERATIONS)]))
     magnetic = not columns

@@ -13,11 +13,16 @@ from core.errors import Notice, RequestError, too_large
 from core.text import listed
 
 _MOST_REPAIRS = 20
+_MOST_LINES = 1_000_000
 _MOST_ITEMS = 200_000
+_LONGEST_LINE = 2048
+"""CIF's own limit. Longer lines are read, but line numbers after one may be off."""
+_HEADING = re.compile(r"\s(?:_|data_)", re.IGNORECASE)
 _TERM = r"[-+0-9xyzXYZ/.*][-+0-9xyzXYZ/.* \t]{0,30}+"
 _LOOSE_OPERATION = re.compile(
-    rf"^([ \t]*+(?:[0-9]++[ \t]++)?)({_TERM},[ \t]*+{_TERM},[ \t]*+{_TERM})$", re.MULTILINE
+    rf"^([ \t]*+(?:-?[0-9]++[ \t]++)?)({_TERM},[ \t]++{_TERM},[ \t]*+{_TERM})$", re.MULTILINE
 )
+"""`2 -x, y, z`: a row's optional number, and an operation that lacks its quotes."""
 _TOKEN = re.compile(r"""#.*|'.{0,200}?'(?!\S)|".{0,200}?"(?!\S)|\S+""")
 _FAILURE = re.compile(r"\w+:([0-9]+)\S*: (.*)", re.DOTALL)
 
@@ -98,14 +103,19 @@ class Block:
     def value(self, *tags: str) -> tuple[str, int] | None:
         """A single value and its line."""
         column = self.column(*tags)
-        return (column.values[0], column.lines[0]) if column and column.values[0] else None
+        if column is None:
+            return None
+        if len(set(column.values)) > 1:
+            raise bad_file(f"{column.tag} has several values in a loop. Give one.", column.line)
+        return str(column.values[0]), column.lines[0]
 
 
 def read_blocks(text: str, notices: list[Notice]) -> list[Block]:
     """The blocks in order. Slips that can have only one meaning are mended first."""
-    if text.count("_") > 10 * _MOST_ITEMS or len(re.findall(r"\s_|data_", text)) > _MOST_ITEMS:
+    if text.count("\n") > _MOST_LINES or len(_HEADING.findall(text)) > _MOST_ITEMS:
         raise too_large(
-            f"The CIF has more than {_MOST_ITEMS:,} tags. Send only the block with the structure."
+            f"The CIF has more than {_MOST_LINES:,} lines or {_MOST_ITEMS:,} tags. Send only the "
+            "block with the structure, without the reflections."
         )
     # CIF 1.1 is ASCII. Other letters turn up in names and titles, which are not read.
     text = re.sub(r"[^\t\n -~]", "~", text)
@@ -179,7 +189,7 @@ def _ragged_loop(source: list[str], start: int) -> RequestError:
             if (len(tokens) - len(heads)) % max(width, 1):
                 odd = number, len(tokens) - len(heads)
                 break
-    found = f"this line has {odd[1]} values" if odd else "its values do not fill whole rows"
+    found = f"this line fills {odd[1]}" if odd else "its values do not fill whole rows"
     return bad_file(
         f'The loop at line {start} has {width} columns, but {found}. Write "?" for a value that '
         "is missing, and put one with spaces in quotes.",
@@ -191,7 +201,7 @@ def _tokens(source: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
     """The words on each line from `start`. A text field is one word on its first line."""
     in_text = False
     for number in range(start, len(source) + 1):
-        line = source[number - 1]
+        line = source[number - 1][:_LONGEST_LINE]
         if line.startswith(";"):
             in_text = not in_text
             yield number, [";"] if in_text else line[1:].split()

@@ -25,6 +25,7 @@ _READERS: dict[str, Callable[[str, int, list[Notice]], dict[str, Any]]] = {
 }
 _JSON = re.compile(r"\s*+(?:\{\s*+[\"'“}]|\[\s*+[\[{\]])")
 _CIF = re.compile(r"^[ \t]*+(?:data_|loop_|_cell[_.]|_atom_site[_.])", re.MULTILINE | re.IGNORECASE)
+_WRAPPED_JSON = re.compile(r"[{\[]|//|/\*|```json")
 _ENUM_MODE = re.compile(r"^[ \t]*+(?:full|part)\b", re.MULTILINE | re.IGNORECASE)
 
 
@@ -68,17 +69,17 @@ def _format_of(text: str) -> str | None:
     first, second, third = (lines.peek(skip) for skip in range(3))
     if first is None:
         raise bad_file("The file holds only comments. Send one with a structure.")
+    if scale_position(lines) is not None:
+        return "poscar"
     for heading, vector in ((second, third), (first, second)):
         if heading and vector and is_lattice_type(heading) and vector.leading_numbers() >= 3:
             return "struct_enum.in"
     counted = len(first.words) == 1 and as_whole(first.words[0]) is not None
     if counted and second and re.search(r"(lattice|properties)\s*+=", second.text, re.IGNORECASE):
         return "extxyz"
-    if scale_position(lines) is not None:
-        return "poscar"
     if _CIF.search(text):
         return "cif"
-    if first.text[0] in "{[" and not (second and second.leading_numbers()):
+    if _WRAPPED_JSON.match(first.text) and not (second and second.leading_numbers()):
         return None
     if first.text[0] == "<":
         raise bad_file(

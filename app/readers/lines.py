@@ -24,7 +24,7 @@ class Line:
         content = re.sub(r",(?![0-9])|(?<=\.),", " ", content)
         words = content.split()
         if "," in content and "." in content:
-            words = [part for word in words for part in _split_at_commas(word)]
+            words = [part for word in words for part in _split_at_commas(word) if part]
         return cls(number, text, words or [text])
 
     def leading_numbers(self) -> int:

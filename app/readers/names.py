@@ -15,6 +15,8 @@ ELEMENTS = tuple(gemmi.Element(number).name for number in range(1, 119))
 SYMBOLS = frozenset([*ELEMENTS, "D"])
 # Nothing past californium is in a crystal, and NO3, NH4 or OG1 must not be taken for it.
 _IN_CRYSTALS = frozenset([*ELEMENTS[:98], "D"])
+_ALSO_LIGHT_ATOMS = ("Ho", "Os")
+"""Common labels for a hydroxyl's hydrogen and a sulphate's or surface's oxygen."""
 
 _LETTERS = re.compile(r"[A-Za-z]{1,16}")
 _AMOUNT = r"[0-9]{1,2}(?:\.[0-9]{0,9})?"
@@ -60,9 +62,12 @@ def read_label(text: str, expected: Collection[str] = ()) -> Reading | None:
     if not options:
         return Reading(letters, certain=False)
     named = [symbol for symbol in options if symbol in expected]
-    name = (named or options)[0]
-    if len(named) == 1:
-        return Reading(name, certain=name == options[0] or not letters.startswith(options[0]))
+    name = options[0]
+    if named == [name]:
+        return Reading(name, certain=True)
+    # A formula may lack a dopant, so it never turns `Se1` into sulphur.
+    if len(named) == 1 and (not letters.startswith(name) or name in _ALSO_LIGHT_ATOMS):
+        return Reading(named[0], certain=False)
     if len(name) == 1:
         return Reading(name, certain=len(letters) == 1)
     return Reading(name, certain=len(options) == 1 or letters.startswith(name))

@@ -49,7 +49,7 @@ def load_json(text: str) -> Any:
         raise bad_file(
             f"The JSON breaks at column {error.colno}, {f'at {shown(near)}' if near else 'its end'}"
             f" ({error.msg.removesuffix(' at')}). Send one complete object, with straight double "
-            "quotes, no comments and no comma before a closing bracket.",
+            "quotes, no comments or other text around it, and no comma before a closing bracket.",
             error.lineno,
         ) from None
     except RecursionError:

@@ -134,6 +134,7 @@ EXCESSIVE = {
     "enum count": (lambda: SAMPLES["struct_enum.in"].replace("1     ", "9" * 20), "too_large"),
     "request": (lambda: json.dumps({"parent": {"sites": [0] * 2_001}}), "too_large"),
     "operations": (lambda: LISTED.replace("-x,-y,-z", "x,y,z\n" * 50_000), "too_large"),
+    "lines": (lambda: LISTED + "\n" * 1_000_000 + "_a 1", "too_large"),
     "endless group": (lambda: LISTED.replace("-x,-y,-z", "x+1/9973,y,z"), "bad_file"),
     "one position": (lambda: cif("Fe 0 0 0;" * 10_000), "bad_file"),
     "deep JSON": (lambda: "[" * 100_000, "bad_file"),

@@ -62,7 +62,16 @@ def test_labels_give_elements_and_a_doubtful_one_warns(label, element, guessed):
 @pytest.mark.parametrize(("formula", "element"), [("C O", "C"), ("Ca O", "Ca"), ("CA O", "Ca")])
 def test_the_formula_settles_a_doubtful_label(formula, element):
     parsed = read(cif("CA1 0 0 0; O1 .5 .5 .5", extra=f"_chemical_formula_sum '{formula}'"))
-    assert (species(parsed), parsed.warnings) == ([element, "O"], [])
+    assert species(parsed) == [element, "O"]
+    assert codes(parsed) == ["elements_guessed"] * (element == "C")
+
+
+def test_a_dopant_that_the_formula_lacks_keeps_its_element():
+    text = cif("S 0 0 0 .5; Se 0 0 0 .5", columns=OCCUPIED, extra="_chemical_formula_sum S")
+    assert (species(read(text)), codes(read(text))) == (
+        [{"S": 0.5, "Se": 0.5}],
+        ["formula_mismatch"],
+    )
 
 
 def test_a_label_that_is_no_element_is_a_placeholder():
@@ -166,7 +175,7 @@ def test_slips_leave_the_structure_as_it_is(old, new, warned):
         ("0.2420(2)", "?", 25, "O1 has no position"),
         ("0.2420(2)", "0,242", 25, "decimal point"),
         ("0.2420(2)", "nan", 25, "finite number"),
-        ("Ni2+ 3 0 0", "Ni2+ 3 0", 23, "this line has 6 values"),
+        ("Ni2+ 3 0 0", "Ni2+ 3 0", 23, "this line fills 6"),
         ("0.5\nMn1", "-0.5\nMn1", 23, "negative"),
         ("0.5\nMn1", "0.7\nMn1", 24, "total occupancy of 1.2"),
         ("0.5\nMn1", "?\nMn1", 23, "Ni1 has no occupancy"),

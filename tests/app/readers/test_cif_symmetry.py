@@ -131,7 +131,7 @@ def test_a_stated_origin_is_followed_and_checked():
         )
     )
     assert species(parsed).count("Mg") == 16
-    assert {"multiplicity_mismatch", "formula_mismatch"} <= set(codes(parsed))
+    assert {"multiplicity_mismatch", "formula_mismatch", "origin_doubtful"} <= set(codes(parsed))
 
 
 def test_shelxl_site_orders_are_not_wrong_multiplicities():
@@ -184,6 +184,13 @@ def test_atoms_listed_at_equivalent_positions_share_the_orbit():
 def test_translations_of_a_supercell_may_be_fifths():
     parsed = read(cif("Cu 0 0 0", operations(*(f"x+{n}/5,y,z" for n in range(5)))))
     assert coords(parsed)[:, 0] == pytest.approx([0, 0.2, 0.4, 0.6, 0.8])
+
+
+@pytest.mark.parametrize("rows", ["1 +x,+y,+z\n-1 -x,-y,-z", "1 x, y, z\n-1 -x, -y, -z"])
+def test_the_number_of_an_operation_is_no_part_of_it(rows):
+    symmetry = f"loop_\n_symmetry_equiv_pos_site_id\n_symmetry_equiv_pos_as_xyz\n{rows}"
+    parsed = read(cif("Cu .1 .2 .3", symmetry))
+    assert_same_sites(parsed, [[0.1, 0.2, 0.3], [0.9, 0.8, 0.7]], ["Cu", "Cu"])
 
 
 def test_a_short_list_of_operations_is_completed():

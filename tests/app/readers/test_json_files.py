@@ -68,6 +68,7 @@ def test_a_request_passes_through_untouched(document):
         (YSZ.replace('"Zr"', '"\\ud800"'), "surrogate"),
         (Molecule(["H"], [[0, 0, 0]]).to_json(), "a Molecule has no cell"),
         (json.dumps(REQUEST["parent"]), 'under "parent"'),
+        ("// exported\n" + YSZ, "no comments"),
         ('{"sizes": 1}', "neither a request"),
     ],
     ids=lambda value: value[-24:],

@@ -27,6 +27,7 @@ def test_scales_and_modes_mean_what_they_mean_to_ase(scale, mode):
     [
         *((TITLE, title) for title in ["", "# note", "5", "1 1 1", "data_x", "[110]", "bulk"]),
         (TITLE + "\n", ""),
+        (TITLE + "\n4.0", "Bulk BaTiO3\n4 4 4"),
         ("4.0", "4.0D0 ! lattice constant"),
         ("4.0", "-64"),
         ("Ba Ti O", "Ba_sv/0a1b2c3d Ti_pv_GW O_s"),
@@ -35,6 +36,7 @@ def test_scales_and_modes_mean_what_they_mean_to_ase(scale, mode):
         ("Ba Ti O\n1 1 3", "Ba Sr Ti O\n1 0 1 3"),
         ("0.5 0.5 0.5", "1/2, .5, 5.0d-1 Ti"),
         ("0.5 0.5 0.5", "0.5,0.5,0.5"),
+        ("0.0 0.0 0.0", ",0.0 0.0 0.0"),
         ("0.0 0.5 0.5\n", "0.0 0.5 0.5\n\n" + "0.0E+00 0.0E+00 0.0E+00\n" * 5),
     ],
 )
