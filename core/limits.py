@@ -15,7 +15,7 @@ class Limits:
     """The greatest `sizes.max`."""
     max_pairs: int = 5_000_000
     """(supercell, composition) pairs in a plan."""
-    max_count_steps: int = 20_000_000
+    max_count_steps: int = 4_000_000
     """Big-integer steps in the exact count, which bounds its time."""
     max_stored: int = 500_000_000
     """Structures stored by one job."""

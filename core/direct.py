@@ -1,0 +1,18 @@
+"""A whole job in this process, with no queue or database."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from core.execute import run_unit
+from core.ledger import settle
+from core.work import Chunk, Work
+
+
+def run_all(work: Work) -> Iterator[Chunk]:
+    ledger, units = work.ledger, deque(work.units)
+    while units:
+        outcome = run_unit(work.context, units.popleft().spec, lambda: False)
+        settlement = settle(ledger, outcome.receipt)
+        ledger = settlement.ledger
+        units.extend(settlement.more_units)
+        yield from outcome.chunks

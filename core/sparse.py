@@ -1,0 +1,125 @@
+"""One level of the tree on more than 64 free sites, where a placement is a short list of sites.
+
+Atoms are added one at a time, as in the dense search. An image can tie with a placement, or beat
+it, only if it holds the placement's first site. So each atom is tried against just the operations
+that take it there: at most 48, in a group of tens of thousands.
+"""
+
+import numpy as np
+
+from core.arrays import IntArray, ShortArray
+from core.branches import Branches, Operations, add_node
+from core.compiled import inlined, subroutine
+from core.tree import CAP
+
+
+@subroutine
+def place_sparse(
+    table: ShortArray,
+    operations: Operations,
+    free: ShortArray,
+    atoms: int,
+    choose: IntArray,
+    base: int,
+    low: int,
+    high: int,
+    out: Branches,
+) -> None:
+    """Add the unique placements numbered `low` to `high` - 1, as nodes from `base` on."""
+    sites = table.shape[1]
+    lowest = np.full(sites, sites, np.int64)
+    for site in free:
+        if lowest[site] == sites:
+            for g in operations:
+                lowest[table[g, site]] = site
+    starts, bringing = np.zeros(sites + 2, np.int64), np.empty(len(operations), np.int32)
+    chosen, occupied = np.zeros(atoms, np.int64), np.zeros(sites, np.bool_)
+    stabiliser = np.empty(len(operations), np.int32)
+    next_site, next_node = np.zeros(atoms, np.int64), np.zeros(atoms, np.int64)
+    depth = 0
+    while depth >= 0:
+        s, node, left = next_site[depth], next_node[depth], atoms - depth
+        if node >= high:
+            return
+        if s + left > len(free):
+            depth -= 1
+            occupied[chosen[max(depth, 0)]] = False
+            continue
+        below = choose[len(free) - 1 - s, left - 1]
+        next_site[depth], next_node[depth] = s + 1, min(node + below, CAP)
+        chosen[depth] = free[s]
+        if node + below <= low or lowest[free[s]] < chosen[0]:
+            continue
+        if depth == 0:
+            _group_by_source(table, operations, chosen[0], starts, bringing)
+        occupied[free[s]] = True
+        order = _stabilise(table, chosen, depth + 1, occupied, starts, bringing, stabiliser)
+        if order and left > 1:
+            depth += 1
+            next_site[depth], next_node[depth] = s + 1, node
+            continue
+        occupied[free[s]] = False
+        if order:
+            _sort(stabiliser, order)
+            add_node(out, base + node, stabiliser, order)
+
+
+@subroutine
+def _group_by_source(
+    table: ShortArray, operations: Operations, target: int, starts: IntArray, bringing: Operations
+) -> None:
+    """Make `bringing[starts[s]:starts[s + 1]]` the operations that take site s to `target`."""
+    sources = np.empty(len(operations), np.int64)
+    starts[:] = 0
+    for i in range(len(operations)):
+        # The source is the last site on the target's cycle.
+        row, source = table[operations[i]], target
+        while row[source] != target:
+            source = row[source]
+        sources[i] = source
+        starts[source + 2] += 1
+    for s in range(len(starts) - 1):
+        starts[s + 1] += starts[s]
+    for i in range(len(operations)):
+        bringing[starts[sources[i] + 1]] = operations[i]
+        starts[sources[i] + 1] += 1
+
+
+@inlined
+def _stabilise(
+    table: ShortArray,
+    chosen: IntArray,
+    atoms: int,
+    occupied: np.ndarray,
+    starts: IntArray,
+    bringing: Operations,
+    stabiliser: Operations,
+) -> int:
+    """Write the placement's stabiliser and return its order, or 0 if an image comes earlier."""
+    order = 0
+    for a in range(atoms - 1, -1, -1):
+        for i in range(starts[chosen[a]], starts[chosen[a] + 1]):
+            g = bringing[i]
+            new = len(occupied)
+            for b in range(atoms):
+                image = table[g, chosen[b]]
+                new = min(new, len(occupied) if occupied[image] else image)
+            if new == len(occupied):
+                stabiliser[order] = g
+                order += 1
+            elif new < chosen[atoms - 1]:
+                # The image is earlier if it holds every chosen site below its first new one.
+                missing = 0
+                for b in range(atoms):
+                    missing += (chosen[b] < new) - (table[g, chosen[b]] < new)
+                if missing == 0:
+                    return 0
+    return order
+
+
+@inlined
+def _sort(values: Operations, count: int) -> None:
+    for i in range(1, count):
+        while i and values[i - 1] > values[i]:
+            values[i - 1], values[i] = values[i], values[i - 1]
+            i -= 1
