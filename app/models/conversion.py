@@ -8,8 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from app.models import parent, request
 from core import problem
+from core.box import periodic_box
+from core.sites import in_angstroms
 from core.work import ORDER_VERSION
 
 
@@ -42,8 +46,19 @@ def fingerprint(posed: problem.Problem) -> str:
         key: problem.ShareRange(_plain_share(rule.min), _plain_share(rule.max))
         for key, rule in posed.composition.items()
     }
-    text = json.dumps([ORDER_VERSION, asdict(replace(posed, composition=shares))])
-    return hashlib.sha256(text.encode()).hexdigest()
+    plain = replace(posed, composition=shares, merge_distance=_unusual_merge_distance(posed))
+    return hashlib.sha256(json.dumps([ORDER_VERSION, asdict(plain)]).encode()).hexdigest()
+
+
+def _unusual_merge_distance(posed: problem.Problem) -> float | None:
+    """None if it is the default, which depends on the lattice."""
+    if posed.merge_distance is None:
+        return None
+    positions = np.array([site.frac_coords for site in posed.sites])
+    box = periodic_box(np.array(posed.lattice), positions, posed.surface, posed.tolerance)
+    return (
+        None if posed.merge_distance == (0.75 if in_angstroms(box) else 0) else posed.merge_distance
+    )
 
 
 def _plain_share(share: str | None) -> str | None:

@@ -20,9 +20,9 @@ from pydantic_core import PydanticCustomError
 from core.text import listed
 
 
-def doc(description: str, example: Any, **options: Any) -> Any:
-    """A field with its entry in the reference."""
-    return Field(description=description, examples=[example], **options)
+def doc(description: str, *examples: Any, **options: Any) -> Any:
+    """A field with its entry in the reference. One that holds a model has that model's examples."""
+    return Field(description=description, examples=list(examples) or None, **options)
 
 
 def quoted(value: object) -> str:

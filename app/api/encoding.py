@@ -1,0 +1,145 @@
+"""Jobs, structures and supercells as JSON, as `app.models.responses` describes them.
+
+The text is put together from parts, since the structures of a batch share most of theirs, and
+since orjson refuses the integers past 64 bits that counts and locations can be.
+"""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from itertools import repeat
+from typing import Any
+
+import orjson
+
+from app.api.inputs import Detail
+from core.catalog import Catalog
+from core.geometry import SiteTable
+from core.work import Supercell
+from worker.store.jobs import Description, Job
+from worker.store.listing import StoredBatch
+
+
+def job_json(job: Job, description: Description) -> bytes:
+    eta = job.eta_seconds
+    state = {
+        "id": job.id,
+        "name": job.name,
+        "owner": job.owner or None,
+        "status": job.status,
+        "order_version": job.order_version,
+        "stored": job.stored,
+        "progress": job.progress,
+        "eta_seconds": eta and round(eta, 2),
+        "verified": job.status == "succeeded",
+        "created_at": _time(job.created_at),
+        "started_at": _time(job.started_at),
+        "finished_at": _time(job.finished_at),
+        "error": job.error_code and {"code": job.error_code, "detail": job.error_detail},
+    }
+    summary, request = description.summary[1:-1].encode(), description.request.encode()
+    return b'{%s,%s,"request":%s}' % (_members(state), summary, request)
+
+
+def structures_json(batches: Iterable[StoredBatch], detail: Detail) -> Iterator[bytes]:
+    """One object for each structure, on one line."""
+    table, positions = None, list[bytes]()
+    for stored in batches:
+        if detail.geometry and stored.sites is not table:
+            table = stored.sites
+            positions = [orjson.dumps(position) for position in table.frac_coords.tolist()]
+        indices = range(stored.first_index, stored.first_index + len(stored.batch))
+        columns = [(b'{"index":%d' % index for index in indices), *_labels(stored, detail)]
+        if detail.geometry:
+            columns += _geometry(stored, positions)
+        yield from map(b"".join, zip(*columns, repeat(b"}"), strict=False))
+
+
+def supercell_json(catalog: Catalog, supercell: Supercell) -> bytes:
+    table = SiteTable(catalog, supercell)
+    sites = [
+        {
+            "frac_coords": position,
+            "species": [catalog.species[index] for index in allowed],
+            "sublattice": sublattice,
+            "parent_site": int(parent),
+            "translation": translation,
+        }
+        for position, allowed, sublattice, parent, translation in zip(
+            table.frac_coords.tolist(),
+            table.allowed,
+            table.sublattices,
+            table.parent_sites,
+            table.translations.tolist(),
+            strict=True,
+        )
+    ]
+    return orjson.dumps(
+        {
+            "id": supercell.id,
+            "size": supercell.size,
+            "matrix": supercell.matrix,
+            "hnf": supercell.hnf,
+            "snf": supercell.snf,
+            "multiplicity": supercell.multiplicity,
+            "rotations": supercell.rotations,
+            "lattice": table.lattice.tolist(),
+            "structures": orjson.Fragment(str(supercell.structures)),
+            "searched_sites": table.searched,
+            "sites": sites,
+        }
+    )
+
+
+def _labels(stored: StoredBatch, detail: Detail) -> list[Iterable[bytes]]:
+    batch = stored.batch
+    shared = {
+        "size": batch.size,
+        "supercell_id": batch.supercell_id,
+        "supercell": stored.supercell.matrix,
+        "formula": batch.formula,
+        "reduced_formula": batch.reduced_formula,
+        "counts": batch.counts,
+    }
+    columns: list[Iterable[bytes]] = [
+        repeat(b"," + _members(shared)),
+        (b',"degeneracy":%d' % degeneracy for degeneracy in batch.degeneracies),
+        (b',"labeling":' + orjson.dumps(row.tolist()) for row in batch.labelings),
+    ]
+    if batch.directions is not None:
+        rows = (orjson.dumps(row.tolist()).replace(b"-1", b"null") for row in batch.directions)
+        columns.append(b',"directions":' + row for row in rows)
+    if detail.location:
+        rows = (",".join(map(str, location)).encode() for location in batch.locations())
+        columns.append(b',"location":[%s]' % row for row in rows)
+    if batch.energies is not None and batch.energies_per_primitive_cell is not None:
+        pairs = zip(batch.energies, batch.energies_per_primitive_cell, strict=True)
+        columns.append(
+            b"," + _members({"energy": float(whole), "energy_per_primitive_cell": float(part)})
+            for whole, part in pairs
+        )
+    return columns
+
+
+def _geometry(stored: StoredBatch, positions: list[bytes]) -> list[Iterable[bytes]]:
+    atoms = stored.sites.atoms(stored.batch)
+    shared = {"lattice": stored.sites.lattice.tolist(), "species": atoms.species}
+    rows = (b",".join([positions[site] for site in row.tolist()]) for row in atoms.sites)
+    columns: list[Iterable[bytes]] = [
+        repeat(b"," + _members(shared)),
+        (b',"frac_coords":[%s]' % row for row in rows),
+    ]
+    if atoms.displacements is not None:
+        vectors = (orjson.dumps(row.tolist()) for row in atoms.displacements)
+        columns.append(b',"displacements":' + row for row in vectors)
+    return columns
+
+
+def _members(values: dict[str, Any]) -> bytes:
+    return orjson.dumps(values)[1:-1]
+
+
+def _time(seconds: float | None) -> str | None:
+    if seconds is None:
+        return None
+    moment = datetime.fromtimestamp(round(seconds, 3), UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")

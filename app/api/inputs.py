@@ -1,0 +1,128 @@
+"""What routes take from a request: its body, and the query parameters that several share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request
+from fastapi.dependencies.models import Dependant
+
+from app.api.access import OwnedJob, authenticate
+from app.api.backend import Service
+from app.api.problems import ApiError, problems
+from app.models.fields import quoted, suggestion
+from core.errors import RequestError
+from core.formula import parse_formula
+from worker.store.listing import Filter, Listing
+
+MOST_INDEX = 10**18
+
+REQUEST_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            "application/json": {"schema": {"$ref": "#/components/schemas/EnumerationRequest"}}
+        },
+    }
+}
+"""For `openapi_extra`. FastAPI is not given the model, as it would validate in the event loop."""
+
+
+def v1_router(prefix: str, tag: str) -> APIRouter:
+    """For routes that need a caller, and that refuse query parameters which they do not know."""
+    return APIRouter(
+        prefix=f"/v1{prefix}",
+        tags=[tag],
+        dependencies=[Depends(authenticate), Depends(_refuse_unknown_parameters)],
+        responses=problems(401, 403, 422, 503),
+    )
+
+
+async def _refuse_unknown_parameters(request: Request) -> None:
+    """A misspelt filter must not quietly return everything."""
+    if request.query_params:
+        known = sorted(set(_parameters(request.scope["route"].dependant)))
+        for name in request.query_params:
+            if name not in known:
+                detail = f"Unknown query parameter {quoted(name)}. {suggestion(name, known)}"
+                raise RequestError("unknown_field", detail, name[:60])
+
+
+def _parameters(dependant: Dependant) -> Iterator[str]:
+    yield from (parameter.alias for parameter in dependant.query_params)
+    for inner in dependant.dependencies:
+        yield from _parameters(inner)
+
+
+async def _body(request: Request, service: Service) -> bytes:
+    limit = service.settings.max_body_bytes
+    size = int(request.headers.get("content-length", 0))
+    body = bytearray()
+    if size <= limit:
+        async for piece in request.stream():
+            body += piece
+            if len(body) > limit:
+                break
+        else:
+            return bytes(body)
+    raise ApiError(
+        413,
+        "too_large",
+        f"The body has {max(size, len(body)):,} bytes or more, and the limit is {limit:,}. Send "
+        "one structure, without other data such as reflections.",
+    )
+
+
+Body = Annotated[bytes, Depends(_body)]
+
+
+def parameter(description: str, example: Any, **options: Any) -> Any:
+    return Query(description=description, examples=[example], **options)
+
+
+Limit = Annotated[int, parameter("The most items in the page.", 100, ge=1, le=10_000)]
+Cursor = Annotated[
+    str | None, Query(description="The `next_cursor` of the page before.", max_length=100)
+]
+
+
+def _listing(job: OwnedJob, service: Service) -> Listing:
+    return Listing(service.database, job)
+
+
+JobListing = Annotated[Listing, Depends(_listing)]
+"""The stored structures of a job that the caller may see."""
+
+
+async def _filter(
+    listing: JobListing,
+    size: Annotated[int | None, parameter("Only this size.", 4, ge=1, le=10**9)] = None,
+    formula: Annotated[
+        str | None,
+        parameter("Only this composition: `AuCu` matches Cu2Au2.", "CuAu", max_length=500),
+    ] = None,
+) -> Filter:
+    if formula is None:
+        return Filter(size)
+    return Filter(size, parse_formula(formula, listing.catalog.species))
+
+
+Where = Annotated[Filter, Depends(_filter)]
+
+
+@dataclass(frozen=True)
+class Detail:
+    """The optional parts of a structure's JSON."""
+
+    geometry: bool
+    location: bool
+
+
+async def _detail(
+    geometry: Annotated[bool, parameter("Include the lattice and the atoms.", True)] = True,
+    location: Annotated[bool, parameter("Include the location in the tree.", False)] = False,
+) -> Detail:
+    return Detail(geometry, location)
+
+
+Details = Annotated[Detail, Depends(_detail)]

@@ -1,0 +1,30 @@
+"""The `superenum` command. Commands import what they need when they run, so that help is quick."""
+
+import os
+
+import typer
+
+from app.cli import keys, serve
+from worker.errors import SetupError, StorageFullError, StorageUnavailableError
+
+cli = typer.Typer(
+    name="superenum",
+    help="List every symmetrically distinct way to place atoms on a crystal's sites.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command()(serve.serve)
+cli.command()(serve.api)
+cli.command()(serve.worker)
+cli.add_typer(keys.cli, name="keys")
+
+
+def main() -> None:
+    # Each worker has a core to itself, and a process with a pool of threads is unsafe to fork.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    try:
+        cli(prog_name="superenum")
+    except (SetupError, StorageFullError, StorageUnavailableError) as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(1) from None

@@ -1,0 +1,71 @@
+"""The commands that run the service, whole or one role at a time."""
+
+import json
+import logging
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from app.service.roles import Role
+
+log = logging.getLogger(__name__)
+
+Host = Annotated[
+    str | None,
+    typer.Option(
+        help="The address to listen on. Any but loopback needs an API key.",
+        show_default="127.0.0.1",
+    ),
+]
+Port = Annotated[
+    int | None,
+    typer.Option(min=0, max=65535, help="The port; 0 takes a free one.", show_default="8000"),
+]
+DataDir = Annotated[
+    Path | None, typer.Option(help="The folder of the database.", show_default="./superenum-data")
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, help="Search processes.", show_default="one for each core")
+]
+
+
+def serve(
+    host: Host = None, port: Port = None, data_dir: DataDir = None, workers: Workers = None
+) -> None:
+    """Run the API, the workers, a broker and the database, until Ctrl-C."""
+    _run("serve", host=host, port=port, data_dir=data_dir, workers=workers)
+
+
+def api(host: Host = None, port: Port = None) -> None:
+    """Run the API alone, on SUPERENUM_DATABASE_URL and SUPERENUM_BROKER_URL."""
+    _run("api", host=host, port=port)
+
+
+def worker(workers: Workers = None) -> None:
+    """Run workers alone, on SUPERENUM_DATABASE_URL and SUPERENUM_BROKER_URL."""
+    _run("worker", workers=workers)
+
+
+def _run(role: "Role", **options: object) -> None:
+    from app.service.roles import run_service
+    from worker.settings import read_settings
+
+    run_service(read_settings(**options), role, partial(_announce, role))
+
+
+def _announce(role: "Role", url: str | None, keyed: bool) -> None:
+    log.info("ready", extra={"role": role, "url": url})
+    if url is not None:
+        print(f"superenum is ready at {url}", flush=True)
+    if role == "serve":
+        from app.models.request import EXAMPLE
+
+        request = json.dumps({key: EXAMPLE[key] for key in ("parent", "sizes")})
+        key = ' -H "Authorization: Bearer $KEY"' if keyed else ""
+        print(
+            f"\nTry it, or stop with Ctrl-C:\n  curl {url}/v1/count{key} -d '{request}'\n",
+            flush=True,
+        )
