@@ -34,7 +34,7 @@ class CycleType(NamedTuple):
 
 
 def cycle_index(group: Group, pools: ShortArray, keep_superperiodic: bool) -> dict[CycleType, int]:
-    """Each cycle type's weight. The weighted sum of fixed labelings is the order times the count."""
+    """Each cycle type's weight. Fixed labelings, so weighted, sum to the count times the order."""
     subgroups = _subgroups((1,) if keep_superperiodic else group.snf)
     types, weights, _ = _cycle_types(
         group.translations, group.rotations, group.turns, pools, *subgroups
@@ -62,7 +62,7 @@ def _read(row: bytes) -> CycleType:
 
 @lru_cache(maxsize=256)
 def _subgroups(snf: tuple[int, ...]) -> tuple[AnyArray, AnyArray]:
-    """The members of each subgroup of square-free exponent, smallest first, and which holds which."""
+    """The members of each subgroup of square-free exponent, smallest first, and its subgroups."""
     add = addition_table(snf)
     size = len(add)
     found = {np.zeros(1, np.int16).tobytes(): np.zeros(1, np.int16)}
@@ -108,9 +108,9 @@ def _cycle_types(
         members = np.flatnonzero(holds[k])
         for s in range(sites):
             lowest[s] = s
-        for t in members:
+        for member in members:
             for s in range(sites):
-                lowest[s] = min(lowest[s], translations[t, s])
+                lowest[s] = min(lowest[s], translations[member, s])
         leaders = np.flatnonzero(lowest == np.arange(sites))
         for r in range(len(rotations)):
             for t in range(cells if mobius[r, k] else 0):
@@ -118,8 +118,8 @@ def _cycle_types(
                     continue
                 visit += 1
                 end = 2
-                for s in leaders:
-                    length = 0
+                for leader in leaders:
+                    s, length = int(leader), 0
                     while seen[s] != visit:
                         seen[s] = visit
                         s = lowest[translations[t, rotations[r, s]]]

@@ -5,8 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 
-import numpy as np
-
 from core.compositions import System
 from core.errors import RequestError
 from core.occupancies import nearest_counts
@@ -59,8 +57,9 @@ def nothing_fits(rules: Rules, sizes: list[int], largest: int, as_sizes: bool) -
     else:
         (error, species, name), size = min((m, size) for size, m in misfits.items() if m)
         cause = (
-            f"{_occupancy(rules, species, name)} is at best {_rounded(rules, species, name, size)}, "
-            f"at size {size}, outside the tolerance of {float(rules.tolerance):g}."
+            f"{_occupancy(rules, species, name)} is at best "
+            f"{_rounded(rules, species, name, size)}, at size {size}, outside the tolerance of "
+            f"{float(rules.tolerance):g}."
         )
         field = "occupancy_tolerance"
         remedies.append(f"raise occupancy_tolerance to {ceil(error * 1000) / 1000:g}")
@@ -103,8 +102,14 @@ def _nearest_value(rules: Rules, size: int, blamed: Rule) -> str:
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if _meets(rules, size, widened(middle)) else (middle, high)
-    atoms = System(rules, size, widened(high)).solutions(1)[0]
-    value = int(np.array(blamed.weights) @ atoms) + blamed.fixed
+    value = min(
+        (
+            end
+            for end in (blamed.low - high, blamed.high + high)
+            if _meets(rules, size, [*others, replace(blamed, low=end, high=end)])
+        ),
+        key=lambda end: abs(end - blamed.aim),
+    )
     if blamed.field == "charge_neutral":
         return (
             f"change the charges or the other rules: the nearest composition has a net charge of "

@@ -70,4 +70,5 @@ def _snapped(seed: FloatArray, cartesian: FloatArray, near: float) -> FloatArray
 
 def _distinct(vectors: FloatArray) -> FloatArray:
     same = np.linalg.norm(vectors[:, None] - vectors, axis=2) < 1e-6
-    return vectors[same.argmax(axis=1) == np.arange(len(vectors))]
+    first: FloatArray = vectors[same.argmax(axis=1) == np.arange(len(vectors))]
+    return first

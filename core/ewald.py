@@ -61,8 +61,8 @@ def potentials(lattice: FloatArray, sources: FloatArray, targets: FloatArray) ->
     alpha = DECAY / reach
 
     cutoff = 2 * alpha * DECAY
-    waves = _box(cutoff * np.linalg.norm(basis, axis=1) / (2 * np.pi))
-    waves = waves[len(waves) // 2 + 1 :] @ inverse.T * (2 * np.pi)
+    points = _box(cutoff * np.linalg.norm(basis, axis=1) / (2 * np.pi))
+    waves = points[len(points) // 2 + 1 :] @ inverse.T * (2 * np.pi)
     squares = (waves**2).sum(axis=1)
     waves, squares = waves[squares < cutoff**2], squares[squares < cutoff**2]
     weights = 8 * np.pi / volume * np.exp(-squares / (4 * alpha**2)) / squares

@@ -174,10 +174,10 @@ def _list_pairs(
     def refuse(size: int, pairs: int, listed: int) -> None:
         if pairs > limits.max_pairs or listed > most:
             what = f"{limits.max_pairs:,} (supercell, composition) pairs"
+            what = what if pairs > limits.max_pairs else f"{most:,} compositions"
             raise too_large(
-                f"The plan has over {what if pairs > limits.max_pairs else f'{most:,} compositions'}"
-                f" by size {size}, which is the limit. Fix the composition with `counts` or "
-                "`composition`, or ask for fewer sizes or species.",
+                f"The plan has over {what} by size {size}, which is the limit. Fix the "
+                "composition with `counts` or `composition`, or ask for fewer sizes or species.",
                 "sizes" if problem.sizes else "supercells",
             )
 
@@ -217,7 +217,8 @@ def _count(
 ) -> Block:
     counter = Counter(parent.catalog, size, compositions, problem.merge_label_exchange, fixed)
     rows: dict[object, int] = {}
-    groups, counts = [], []
+    groups: list[int] = []
+    counts: list[AnyArray] = []
     for hnf in lattices.hnfs:
         group = parent.action.group(hnf)
         fixed.spend(5 + group.rotations.size // 200)

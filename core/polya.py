@@ -45,13 +45,15 @@ class Counter:
 
     def unique(self, group: Group, keep_superperiodic: bool) -> AnyArray:
         index = cycle_index(group, self._catalog.site_pools(self._size), keep_superperiodic)
-        total = sum(weight * self._fixed_by(cycle_type) for cycle_type, weight in index.items())
-        assert isinstance(total, np.ndarray)
+        total = np.zeros(1, object)
+        for cycle_type, weight in index.items():
+            total = total + weight * self._fixed_by(cycle_type)
         self._fixed.spend(len(index) * len(total) // 20)
         order = self._orders * group.order
         if (total % order).any():
             raise CountMismatchError(f"The operations of a size {self._size} cell are not a group.")
-        return total // order
+        counts: AnyArray = total // order
+        return counts
 
     def arrangements(self) -> AnyArray:
         """The labelings of one supercell, renamings included."""

@@ -36,6 +36,8 @@ class Rule:
     high: int
     sites: int
     """What a share is a share of."""
+    aim: Fraction | int = 0
+    """The lower bound before it was rounded to whole atoms."""
 
 
 class Rules:
@@ -115,7 +117,7 @@ class Rules:
         def rule(size: int) -> Rule:
             scale = sites * size if share else 1
             bounds = min(ceil(low * scale), UNBOUNDED), min(floor(high * scale), UNBOUNDED)
-            return Rule(field, weights, fixed * size, *bounds, sites * size)
+            return Rule(field, weights, fixed * size, *bounds, sites * size, low * scale)
 
         self._rules.append(rule)
 

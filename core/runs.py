@@ -59,7 +59,8 @@ def _decode(data: ByteArray, skip: int, count: int) -> tuple[IntArray, IntArray]
     ranks, orders = np.empty(count, np.int64), np.empty(count, np.int64)
     at, rank, found = 0, 0, 0
     while found < count and at < len(data):
-        gap, length, order = data[at] >> 4, data[at] & 15, 1
+        token = _byte(data, at)
+        gap, length, order = token >> 4, token & 15, 1
         at += 1
         if gap == _ESCAPE:
             at, gap = _take(data, at)
@@ -91,7 +92,13 @@ def _put(buffer: ByteArray, at: int, value: int) -> int:
 def _take(data: ByteArray, at: int) -> tuple[int, int]:
     value, shift = 0, 0
     while data[at] >= 128:
-        value |= (data[at] & 127) << shift
+        value |= (_byte(data, at) & 127) << shift
         shift += 7
         at += 1
-    return at + 1, value | data[at] << shift
+    return at + 1, value | _byte(data, at) << shift
+
+
+@inlined
+def _byte(data: ByteArray, at: int) -> int:
+    """Signed: numba takes a mix of signed and unsigned 64-bit integers for a float."""
+    return np.int64(data[at])  # type: ignore[return-value]

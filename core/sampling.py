@@ -101,7 +101,8 @@ class Sampler:
         won[np.argsort(np.concatenate(times), kind="stable")[:wanted]] = True
         for pair, (ranks, orders) in zip(pairs, listed, strict=True):
             mine, won = won[: len(ranks)], won[len(ranks) :]
-            yield pair, Sample(*labelings_at(self._bench.tree(pair), ranks[mine]), orders[mine])
+            if mine.any():
+                yield pair, Sample(*labelings_at(self._bench.tree(pair), ranks[mine]), orders[mine])
 
     def _list(self, pair: Pair) -> tuple[IntArray, IntArray]:
         """The rank and stabiliser order of every structure."""

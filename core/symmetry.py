@@ -33,7 +33,7 @@ class Symmetry:
 
     @property
     def cell_count(self) -> int:
-        return len(self.primitive_site) // self.moves.shape[1]
+        return len(self.primitive_site) // len(self.moves[0])
 
 
 def find_symmetry(

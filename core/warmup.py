@@ -27,6 +27,7 @@ _PROBLEMS = (
     replace(_CHAIN, sizes=None, supercells=(((2, 0, 0), (0, 1, 0), (0, 0, 1)),)),
     replace(_CHAIN, sizes=(2, 2), displacements=Displacements({"A": 1})),
     replace(_CHAIN, select=Selection("random", 1)),
+    replace(_CHAIN, select=Selection("random", 1, weighting="degeneracy")),
     replace(
         _CHAIN, charges={"A": 1, "B": -1}, charge_neutral=True, select=Selection("lowest_energy", 2)
     ),

@@ -1,0 +1,91 @@
+"""Parents for the tests of the science, and a whole job's structures as plain records."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from core.catalog import Catalog
+from core.chunks import read_chunk
+from core.direct import run_all
+from core.geometry import SiteTable
+from core.limits import Limits
+from core.plan import make_plan
+from core.problem import CountRange, Problem, Site
+from core.units import prepare
+
+ORIGIN = (0.0, 0.0, 0.0)
+FCC = ((0.0, 2.0, 2.0), (2.0, 0.0, 2.0), (2.0, 2.0, 0.0))
+BCC = ((-1.5, 1.5, 1.5), (1.5, -1.5, 1.5), (1.5, 1.5, -1.5))
+CUBE = ((4.0, 0.0, 0.0), (0.0, 4.0, 0.0), (0.0, 0.0, 4.0))
+HEXAGONAL = ((3.0, 0.0, 0.0), (-1.5, 1.5 * 3**0.5, 0.0), (0.0, 0.0, 4.9))
+FACES = (ORIGIN, (0.0, 0.5, 0.5), (0.5, 0.0, 0.5), (0.5, 0.5, 0.0))
+HCP_SITES = ((1 / 3, 2 / 3, 0.25), (2 / 3, 1 / 3, 0.75))
+
+
+def diagonal(*sides):
+    return (tuple(map(tuple, np.diag(sides).tolist())),)
+
+
+def exactly(**counts):
+    return {name: CountRange(count, count) for name, count in counts.items()}
+
+
+def fcc(species=("Cu", "Au"), **fields):
+    return Problem(FCC, (Site(ORIGIN, species),), **fields)
+
+
+def cubic_fcc(cells, species=("Cu", "Au"), **fields):
+    sites = tuple(Site(coords, species) for coords in FACES)
+    return Problem(CUBE, sites, supercells=diagonal(cells, cells, cells), **fields)
+
+
+def hcp(species=("Ti", "Zr"), **fields):
+    return Problem(HEXAGONAL, tuple(Site(coords, species) for coords in HCP_SITES), **fields)
+
+
+def square(species, **fields):
+    return Problem(CUBE, (Site(ORIGIN, species),), surface=True, **fields)
+
+
+def summary(problem, **limits):
+    return make_plan(problem, Limits(**limits)).summary
+
+
+def batches(work):
+    catalog = Catalog.from_bytes(work.catalog)
+    return [batch for chunk in run_all(work) for batch in read_chunk(catalog, chunk.data)]
+
+
+def structures(problem):
+    """Everything that a job stores, decoded. `key` identifies a structure within the request."""
+    work = prepare(problem, Limits())
+    catalog = Catalog.from_bytes(work.catalog)
+    tables = {cell.id: SiteTable(catalog, cell) for cell in work.supercells}
+    found = []
+    for batch in batches(work):
+        table = tables[batch.supercell_id]
+        atoms = table.atoms(batch)
+        for i, location in enumerate(batch.locations()):
+            labeling = tuple(batch.labelings[i].tolist())
+            arrows = (-1,) * len(labeling)
+            if batch.directions is not None:
+                arrows = tuple(batch.directions[i].tolist())
+            found.append(
+                SimpleNamespace(
+                    key=(batch.supercell_id, labeling, arrows),
+                    catalog=catalog,
+                    table=table,
+                    size=batch.size,
+                    counts=batch.counts,
+                    composition=batch.tree.composition,
+                    location=location,
+                    degeneracy=batch.degeneracies[i],
+                    species=atoms.species,
+                    frac_coords=table.frac_coords[atoms.sites[i]],
+                    displacements=None if batch.directions is None else atoms.displacements[i],
+                    energy=batch.energies and batch.energies[i],
+                    energy_per_cell=batch.energies and batch.energies_per_primitive_cell[i],
+                )
+            )
+    assert len(found) == work.to_store
+    return found
