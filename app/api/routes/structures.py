@@ -1,10 +1,10 @@
 """Reading what a job has stored."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from fastapi import Path, Response
 
-from app.api.encoding import structures_json
+from app.api.files import TEXT, JobFiles, StructureFormat
 from app.api.inputs import (
     MOST_INDEX,
     Cursor,
@@ -28,7 +28,8 @@ Offset = Annotated[
     int, parameter("Skip so many matches. A `cursor` overrides it.", 0, ge=0, le=MOST_INDEX)
 ]
 Index = Annotated[int, Path(description="The structure's `index`.", examples=[0], ge=0)]
-Format = Annotated[Literal["json"], parameter("The form of the answer.", "json")]
+Format = Annotated[StructureFormat, parameter("The form of the answer.", "json")]
+_ALSO_TEXT: dict[int | str, dict[str, Any]] = {200: {"content": {TEXT: {}}}}
 
 
 @router.get("/structures", response_model=StructurePage)
@@ -44,12 +45,12 @@ def list_structures(
     return respond(structure_page(listing, where, detail, limit, cursor, offset))
 
 
-@router.get("/structures/{index}", response_model=Structure)
+@router.get("/structures/{index}", response_model=Structure, responses=_ALSO_TEXT)
 def read_structure(
-    listing: JobListing, index: Index, detail: Details, format: Format = "json"
+    files: JobFiles, index: Index, detail: Details, format: Format = "json"
 ) -> Response:
-    """Read one structure."""
-    return respond(structures_json([_structure_at(listing, index)], detail))
+    """Read one structure, as JSON or as a file. `format=pymatgen` gives pymatgen's own JSON."""
+    return files.one(_structure_at(files.listing, index), format, detail)
 
 
 @router.get("/supercells", response_model=SupercellPage)

@@ -1,0 +1,1 @@
+"""Stored structures, written as the files that calculations start from."""
