@@ -2,8 +2,8 @@
 
 A branch is a row (first, length). A positive length is a run of consecutive nodes that only the
 identity fixes: every labeling below them is unique, and needs no test. A negative length is one
-symmetric node, whose stabiliser is at `stabilisers[~length]`: its order, then its operations,
-rising. Once the search is done, a negative length is just minus that order.
+symmetric node, whose stabiliser is at `stabilisers[~length]`: its order, then its operations, the
+identity first. Once the search is done, a negative length is just minus that order.
 
 A full array is not written past, but `used` goes on counting, so the caller can grow it and retry.
 """
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import IntArray
+from core.arrays import IntArray, ShortArray
 from core.compiled import inlined
 
 Operations = NDArray[np.int32]
@@ -30,6 +30,15 @@ def allocate(rows: int, stabilisers: int) -> Branches:
     return Branches(
         np.empty((rows, 2), np.int64), np.empty(stabilisers, np.int32), np.zeros(2, np.int64)
     )
+
+
+@inlined
+def source_of(permutation: ShortArray, target: int) -> int:
+    """The site that goes to `target`: the last on its cycle."""
+    source = target
+    while permutation[source] != target:
+        source = permutation[source]
+    return source
 
 
 @inlined

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from core.arrays import AnyArray, IntArray, ShortArray
-from core.branches import Branches, Operations, add_node, add_run
+from core.branches import Branches, Operations, add_node, add_run, source_of
 from core.compiled import inlined, subroutine
 from core.lanes import LANES, contest, lowest_bit, reaching, unite
 from core.location import tails_in_order
 
 MAX_TAIL = 12
-TABLE_WORDS = 1 << 18
-"""The tail table stays within a core's second-level cache."""
+TABLE_WORDS = 1 << 19
+"""The rows of the tail table that are in use stay within a core's second-level cache."""
 
 
 @subroutine
@@ -48,17 +48,26 @@ def place_dense(
         tail += 1
     heads = sites - tail
 
-    # Row s of `bits` is site s under each operation, and the last row is the whole tail.
+    # Row s of `bits` is site s under each operation.
     position = np.empty(table.shape[1], np.int64)
     for s in range(sites):
         position[free[s]] = sites - 1 - s
-    bits = np.zeros((sites + 1) * width, word)
+    sources = np.full(width // LANES, -1, np.int64)
+    if order > 2 * LANES:
+        operations = _by_source(table, operations, free[0], position, sources)
+    bits = np.zeros(sites * width, word)
     for g in range(order):
         for s in range(sites):
             bits[s * width + g] = 1 << position[table[operations[g], free[s]]]
-        for s in range(heads, sites):
-            bits[sites * width + g] |= bits[s * width + g]
     tails, starts, stride = _tail_table(word, bits, width, order, sites, tail)
+
+    # Row k of `utmost` is the largest image of a tail of k atoms: its k highest bits.
+    utmost = np.zeros((tail + 1) * width, word)
+    for g in range(order):
+        image = tails[g * stride + starts[tail]]
+        for k in range(tail, 0, -1):
+            utmost[k * width + g] = image
+            image &= image - 1
 
     images = np.zeros((atoms + 1) * width, word)
     next_site = np.zeros(atoms + 1, np.int64)
@@ -76,9 +85,12 @@ def place_dense(
             next_site[depth], next_node[depth] = s + 1, node + below
             beaten = node + below <= low
             child, g = mask | bits[s * width], 0
+            # The sites that a placement below this child can occupy, if it holds the first.
+            possible = child | (left > 1) * ((1 << (sites - 1 - s)) - 1) if child & bits[0] else -1
             while g < width and not beaten:
-                at = depth * width + g
-                beaten = unite(images, at + width, images, at, bits, s * width + g, child) != 0
+                if sources[g // LANES] & possible:
+                    at = depth * width + g
+                    beaten = unite(images, at + width, images, at, bits, s * width + g, child) != 0
                 g += LANES
             if not beaten:
                 depth += 1
@@ -86,8 +98,11 @@ def place_dense(
             continue
         if left <= tail:
             count = 0
+            possible = mask | (left > 0) * ((1 << tail) - 1) if mask & bits[0] else -1
             for g in range(0, order, LANES):
-                lanes = reaching(images, depth * width + g, bits, sites * width + g, mask)
+                if not sources[g // LANES] & possible:
+                    continue
+                lanes = reaching(images, depth * width + g, utmost, left * width + g, mask)
                 lanes &= ((1 << min(LANES, order - g)) - 1) ^ (g == 0)
                 while lanes:
                     rival = g + lowest_bit(lanes)
@@ -113,6 +128,29 @@ def place_dense(
                     add_node(out, start + lane, stabiliser, fixing)
                 _add_runs(out, start, won)
         depth -= 1
+
+
+@subroutine
+def _by_source(
+    table: ShortArray, operations: Operations, first: int, position: IntArray, sources: IntArray
+) -> Operations:
+    """The operations in order of the site that each takes to the first; the identity still leads.
+
+    `sources` gets those sites for each vector of operations, as a mask. A placement that holds the
+    first site, and none of these, need not be compared under that vector.
+    """
+    brought = np.empty(len(operations), np.int64)
+    for g in range(len(operations)):
+        brought[g] = position[source_of(table[operations[g]], first)]
+    ordered, count = np.empty_like(operations), 0
+    sources[:] = 0
+    for bit in range(position[first], -1, -1):
+        for g in range(len(operations)):
+            if brought[g] == bit:
+                ordered[count] = operations[g]
+                sources[count // LANES] |= 1 << bit
+                count += 1
+    return ordered
 
 
 @inlined

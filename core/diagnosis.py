@@ -108,7 +108,7 @@ def _nearest_value(rules: Rules, size: int, blamed: Rule) -> str:
             for end in (blamed.low - high, blamed.high + high)
             if _meets(rules, size, [*others, replace(blamed, low=end, high=end)])
         ),
-        key=lambda end: abs(end - blamed.aim),
+        key=lambda end: abs(Fraction(end) - blamed.aim),
     )
     if blamed.field == "charge_neutral":
         return (

@@ -76,9 +76,12 @@ def _finish(leaves: Branches, translations: int) -> None:
     for row in range(leaves.used[0]):
         first, length = leaves.rows[row, 0], leaves.rows[row, 1]
         if length < 0:
-            if leaves.stabilisers[~length + 2] < translations:
+            at, periodic = ~length, False
+            length = -leaves.stabilisers[at]
+            for i in range(2, 1 - length):
+                periodic |= leaves.stabilisers[at + i] < translations
+            if periodic:
                 continue
-            length = -leaves.stabilisers[~length]
         leaves.rows[kept, 0], leaves.rows[kept, 1] = first, length
         kept += 1
     leaves.used[0] = kept

@@ -7,8 +7,8 @@ that take it there: at most 48, in a group of tens of thousands.
 
 import numpy as np
 
-from core.arrays import IntArray, ShortArray
-from core.branches import Branches, Operations, add_node
+from core.arrays import AnyArray, IntArray, ShortArray
+from core.branches import Branches, Operations, add_node, source_of
 from core.compiled import inlined, subroutine
 from core.tree import CAP
 
@@ -34,7 +34,7 @@ def place_sparse(
                 lowest[table[g, site]] = site
     starts, bringing = np.zeros(sites + 2, np.int64), np.empty(len(operations), np.int32)
     chosen, occupied = np.zeros(atoms, np.int64), np.zeros(sites, np.bool_)
-    stabiliser = np.empty(len(operations), np.int32)
+    stabiliser = np.empty(len(operations) + 1, np.int32)
     next_site, next_node = np.zeros(atoms, np.int64), np.zeros(atoms, np.int64)
     depth = 0
     while depth >= 0:
@@ -60,7 +60,6 @@ def place_sparse(
             continue
         occupied[free[s]] = False
         if order:
-            _sort(stabiliser, order)
             add_node(out, base + node, stabiliser, order)
 
 
@@ -72,12 +71,8 @@ def _group_by_source(
     sources = np.empty(len(operations), np.int64)
     starts[:] = 0
     for i in range(len(operations)):
-        # The source is the last site on the target's cycle.
-        row, source = table[operations[i]], target
-        while row[source] != target:
-            source = row[source]
-        sources[i] = source
-        starts[source + 2] += 1
+        sources[i] = source_of(table[operations[i]], target)
+        starts[sources[i] + 2] += 1
     for s in range(len(starts) - 1):
         starts[s + 1] += starts[s]
     for i in range(len(operations)):
@@ -90,13 +85,13 @@ def _stabilise(
     table: ShortArray,
     chosen: IntArray,
     atoms: int,
-    occupied: np.ndarray,
+    occupied: AnyArray,
     starts: IntArray,
     bringing: Operations,
     stabiliser: Operations,
 ) -> int:
     """Write the placement's stabiliser and return its order, or 0 if an image comes earlier."""
-    order = 0
+    order, stabiliser[0] = 1, 0
     for a in range(atoms - 1, -1, -1):
         for i in range(starts[chosen[a]], starts[chosen[a] + 1]):
             g = bringing[i]
@@ -106,7 +101,7 @@ def _stabilise(
                 new = min(new, len(occupied) if occupied[image] else image)
             if new == len(occupied):
                 stabiliser[order] = g
-                order += 1
+                order += g != 0
             elif new < chosen[atoms - 1]:
                 # The image is earlier if it holds every chosen site below its first new one.
                 missing = 0
@@ -115,11 +110,3 @@ def _stabilise(
                 if missing == 0:
                     return 0
     return order
-
-
-@inlined
-def _sort(values: Operations, count: int) -> None:
-    for i in range(1, count):
-        while i and values[i - 1] > values[i]:
-            values[i - 1], values[i] = values[i], values[i - 1]
-            i -= 1

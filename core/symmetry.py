@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import spglib
 
-from core.arrays import FloatArray, IntArray
+from core.arrays import FloatArray, IntArray, row_classes
 from core.box import IDENTITY
 from core.compiled import kernel
 from core.errors import RequestError
@@ -154,13 +154,16 @@ def _nearest_sites(
 
 def _check_group(rotations: IntArray, moves: IntArray, shifts: IntArray, tolerance: float) -> None:
     """Every product of two operations is an operation, up to a lattice translation."""
-    number = {rotation.tobytes(): r for r, rotation in enumerate(rotations)}
-    if len(number) < len(rotations) or (np.sort(moves) != np.arange(moves.shape[1])).any():
+    products = (rotations[:, None] @ rotations).reshape(-1, 9)
+    lowest = min(rotations.min(), products.min())
+    first, classes = row_classes(np.vstack([rotations.reshape(-1, 9), products]) - lowest)
+    if (np.sort(first) != np.arange(len(first))).any() or len(first) != len(rotations):
         raise _unclear(tolerance)
-    for first, rotation in enumerate(rotations):
-        both = [number.get(product.tobytes(), -1) for product in rotation @ rotations]
-        slip = shifts[first] @ rotations + shifts[:, moves[first]] - shifts[both]
-        if -1 in both or (moves[:, moves[first]] != moves[both]).any() or np.ptp(slip, 1).any():
+    if (np.sort(moves) != np.arange(moves.shape[1])).any():
+        raise _unclear(tolerance)
+    for r, both in enumerate(first[classes[len(first) :]].reshape(len(first), -1)):
+        slip = shifts[r] @ rotations + shifts[:, moves[r]] - shifts[both]
+        if (moves[:, moves[r]] != moves[both]).any() or (slip != slip[:, :1]).any():
             raise _unclear(tolerance)
 
 

@@ -100,9 +100,12 @@ def _check_size(plan: Plan, method: str | None, to_store: int, limits: Limits) -
 
 
 def _effort(bench: Workbench, pair: Pair) -> int:
-    """The work per structure."""
-    sites = len(bench.context.catalog.searched) * pair.size
-    return (1 if sites <= 64 else 20) + (bench.context.exchange * pair.size * sites // 2)
+    """The work per structure, which grows with the group that each is tested against."""
+    tree = bench.tree(pair)
+    sites, order = len(tree.pools), tree.leaves // pair.structures // tree.tie_order
+    if tree.tied:
+        return 20 + order * sites // 20
+    return 1 + order // 64 if sites <= 64 else 20 + order // 200
 
 
 def _whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:

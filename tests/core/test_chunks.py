@@ -22,7 +22,7 @@ AMOUNTS = st.one_of(st.integers(1, 20), st.integers(1, 300))
 
 @cache
 def stored(sampled):
-    work = prepare(fcc(sizes=(1, 6), select=Selection("random", 90) if sampled else None), Limits())
+    work = prepare(fcc(sizes=(1, 6), select=Selection("random", 50) if sampled else None), Limits())
     (chunk,) = run_all(work)
     return Catalog.from_bytes(work.catalog), chunk
 
