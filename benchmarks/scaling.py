@@ -1,0 +1,111 @@
+"""How superenum itself scales: small jobs, large jobs, two workers, large cells and selections.
+
+    python benchmarks/scaling.py
+
+Times are medians, from POST to `succeeded` on a warm service, unless a line says otherwise.
+"""
+
+import argparse
+import sqlite3
+from contextlib import closing
+from functools import partial
+
+from harness import Service, connect, count, finish, job_seconds, machine, read, seconds, serve
+from workloads import GEHLENITE, cubic_fcc, fcc, fcc_up_to
+
+
+def database_bytes(service: Service) -> int:
+    (path,) = (p for p in service.folder.iterdir() if p.suffix in (".db", ".sqlite", ".sqlite3"))
+    with closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
+        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return int(database.execute(query).fetchone()[0])
+
+
+def small(repeats: int) -> None:
+    with serve(workers=1) as service, connect(service.url) as client:
+        print(f"serve is ready in {service.ready_seconds:.1f} s")
+
+        def first_page() -> None:
+            read(client, finish(client, fcc_up_to(8).request) + "/structures")
+
+        cold, warm = seconds(first_page, 1), seconds(first_page, 4 * repeats)
+        print(
+            f"fcc sizes 1 to 8, to the first page: {warm * 1e3:.0f} ms (first {cold * 1e3:.0f} ms)"
+        )
+        counting = partial(count, client, fcc_up_to(30).request)
+        cold, warm = seconds(counting, 1), seconds(counting, repeats)
+        print(f"/v1/count, fcc sizes 1 to 30: {warm * 1e3:.0f} ms (first {cold * 1e3:.0f} ms)")
+
+
+def large(repeats: int) -> None:
+    for size in (22, 24, 27):
+        with serve(workers=1, one_core=True) as service, connect(service.url) as client:
+            request, empty = fcc(size).request, database_bytes(service)
+            total, path = count(client, request), finish(client, request) + "/structures"
+            stored = (database_bytes(service) - empty) / total
+            taken = job_seconds(client, request, repeats)
+            first, last = (
+                seconds(partial(read, client, path, offset=offset), 10 * repeats) * 1e3
+                for offset in (0, total - 100)
+            )
+            print(
+                f"fcc size {size}, {total:,} structures: {taken:.2f} s, "
+                f"{taken / total * 1e9:.1f} ns and {stored:.2f} bytes each, "
+                f"{service.peak_megabytes():.0f} MB; first page {first:.1f} ms, last page {last:.1f} ms"
+            )
+
+
+def workers(repeats: int) -> None:
+    one_cell = fcc(36).request | {"sizes": None, "supercells": [[3, 3, 4]], "counts": {"Au": 18}}
+    for name, request in (("fcc size 27", fcc(27).request), ("one 36-site supercell", one_cell)):
+        with serve(1) as one, serve(2) as two, connect(one.url) as slow, connect(two.url) as fast:
+            times = [[job_seconds(c, request, 1) for c in (slow, fast)] for _ in range(repeats + 1)]
+            alone, together = (
+                sorted(column[1:])[repeats // 2] for column in zip(*times, strict=True)
+            )
+            print(
+                f"{name}, {count(slow, request):,} structures: {alone:.2f} s on one worker, "
+                f"{together:.2f} s on two: {alone / together:.2f} times as fast"
+            )
+
+
+def dilute(repeats: int) -> None:
+    for cells, counts in ((5, {"Au": 2, "Ag": 2}), (6, {"Au": 4})):
+        with serve(workers=1, one_core=True) as service, connect(service.url) as client:
+            request = cubic_fcc(cells, counts)
+            print(
+                f"{counts} on {4 * cells**3} sites, {count(client, request):,} structures: "
+                f"{job_seconds(client, request, repeats):.2f} s, {service.peak_megabytes():.0f} MB"
+            )
+
+
+def selections(repeats: int) -> None:
+    with serve(workers=1, one_core=True) as service, connect(service.url) as client:
+        alloy = cubic_fcc(3, {"Au": 27, "Ag": 27, "Pt": 27})
+        for method in ("random", "first"):
+            request = alloy | {"select": {"method": method, "count": 10_000}}
+            taken = job_seconds(client, request, repeats)
+            print(f"{method} 10,000 of the equiatomic quaternary on 108 sites: {taken:.2f} s")
+        best = GEHLENITE.request | {"select": {"method": "lowest_energy", "count": 100}}
+        plain, ranked = (job_seconds(client, r, 2 * repeats) for r in (GEHLENITE.request, best))
+        print(
+            f"Ca2Al2SiO7 2×2×2: all stored in {plain:.3f} s, the best 100 in {ranked:.3f} s: "
+            f"{ranked / plain:.2f} times as long"
+        )
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (small, large, workers, dilute, selections)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
+    parser.add_argument("--repeats", type=int, default=5)
+    options = parser.parse_args()
+    print(machine())
+    for name in options.only:
+        parts[name](options.repeats)
+
+
+if __name__ == "__main__":
+    main()
