@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Response
@@ -80,7 +81,7 @@ class Files:
                 pieces, media_type = _torn(_lines(source, batches, detail)), NDJSON
             case "extxyz":
                 frames = (extxyz_frames(source, stored, source.partial) for stored in batches)
-                pieces, media_type = _torn(map(b"".join, frames)), TEXT
+                pieces, media_type = _torn(chain.from_iterable(frames)), TEXT
             case "struct_enum.out":
                 pieces, media_type = _torn(struct_enum_out(source, batches)), TEXT
             case "poscar.zip":
@@ -136,9 +137,8 @@ JobFiles = Annotated[Files, Depends(_files)]
 
 
 def _lines(source: Source, batches: Iterable[StoredBatch], detail: Detail) -> Iterator[bytes]:
-    for stored in batches:
-        text = b"\n".join(structures_json([stored], detail)) + b"\n"
-        yield text.replace(b"}\n", b',"partial":true}\n') if source.partial else text
+    ending = b',"partial":true}\n' if source.partial else b"}\n"
+    return (line[:-1] + ending for line in structures_json(batches, detail))
 
 
 def _torn(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -4,7 +4,7 @@ import os
 
 import typer
 
-from app.cli import keys, serve
+from app.cli import enumeration, jobs, keys, serve
 from worker.errors import SetupError, StorageFullError, StorageUnavailableError
 
 cli = typer.Typer(
@@ -14,6 +14,9 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+cli.command()(enumeration.count)
+cli.command()(enumeration.run)
+cli.add_typer(jobs.cli, name="jobs")
 cli.command()(serve.serve)
 cli.command()(serve.api)
 cli.command()(serve.worker)

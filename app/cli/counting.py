@@ -1,0 +1,42 @@
+"""A count in this process, which is done before a service could have started."""
+
+import os
+import signal
+import threading
+from typing import Any
+
+from app.cli.exits import STOP_SIGNALS
+from app.cli.terminal import say
+from app.models.conversion import to_problem
+from app.models.validation import validate_request
+from core.plan import make_plan
+from core.warmup import is_compiled
+from worker.settings import read_settings
+
+_PATIENCE_SECONDS = 4
+
+
+def count_here(request: dict[str, Any]) -> dict[str, Any]:
+    """What `POST /v1/count` answers."""
+    # There is nothing to clean up, and the compiler may swallow an exception.
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: os._exit(128 + number))
+    excuse = threading.Timer(_PATIENCE_SECONDS, _explain_delay)
+    excuse.start()
+    try:
+        summary = make_plan(to_problem(validate_request(request)), read_settings().limits).summary
+    finally:
+        excuse.cancel()
+    return {
+        "total": summary.total,
+        "total_text": str(summary.total),
+        "by_size": {str(size): count for size, count in summary.by_size.items()},
+        "arrangements": summary.arrangements,
+        "interpretation": summary.interpretation,
+        "warnings": [vars(warning) for warning in summary.warnings],
+    }
+
+
+def _explain_delay() -> None:
+    say("Counting..." if is_compiled() else "Counting. The first time, this compiles its kernels.")

@@ -1,0 +1,138 @@
+"""Counts and jobs, for people to read."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+from app.cli.terminal import say, show, show_table, with_flags
+from core.text import figure, listed
+
+Json = dict[str, Any]
+
+_MOST_ROWS = 8
+_METHODS = {
+    "first": "the first {}",
+    "random": "a random sample of {}",
+    "lowest_energy": "the {} lowest in Ewald energy",
+}
+
+
+def show_count(count: Json, request: Json, first_rows: Iterable[tuple[str, str]] = ()) -> None:
+    """How the request was understood, then the numbers."""
+    rows = [*first_rows, *_understanding(count["interpretation"], bool(request.get("supercells")))]
+    if select := request.get("select"):
+        rows.append(("Keeping", _selection(select, count["total"])))
+    show_table(rows)
+    show()
+    sizes = [(size, f"{number:,}") for size, number in count["by_size"].items()]
+    show_table([("Size", "Structures"), *sizes, ("Total", f"{count['total']:,}")], (0, 1))
+
+
+def say_warnings(answer: Json) -> None:
+    for warning in answer["warnings"]:
+        say(f"Warning: {with_flags(warning['message'])}")
+
+
+def show_job(job: Json) -> None:
+    state = job["status"] + ", verified" * job["verified"]
+    if job["status"] == "running":
+        state += f", {job['progress']:.0%} done{time_left(job['eta_seconds'])}"
+    rows = [
+        ("Job", job["id"]),
+        ("Name", job["name"]),
+        ("Status", state),
+        ("Error", job["error"] and job["error"]["detail"]),
+        ("Stored", f"{job['stored']:,}"),
+        ("Created", _moment(job["created_at"])),
+        ("Finished", job["finished_at"] and _moment(job["finished_at"])),
+    ]
+    show_count(job, job["request"], [row for row in rows if row[1]])
+
+
+def show_jobs(jobs: list[Json]) -> None:
+    rows = [
+        (
+            job["id"],
+            f"running {job['progress']:.0%}" if job["status"] == "running" else job["status"],
+            f"{job['stored']:,}",
+            figure(job["total"]),
+            _moment(job["created_at"]),
+            (job["name"] or "")[:60],
+        )
+        for job in jobs
+    ]
+    show_table([("Job", "Status", "Stored", "Total", "Created", "Name"), *rows], (2, 3))
+
+
+def time_left(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    minutes, seconds = divmod(round(seconds), 60)
+    return f", {minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _understanding(understood: Json, as_given: bool) -> Iterator[tuple[str, str]]:
+    group, cell = understood["space_group"], understood["primitive_cell"]
+    name = f"{group['kind']} group {group['symbol']} ({group['number']})"
+    yield "Symmetry", f"{name}, {counted(group['rotations'], 'point operation')}"
+    sites, cells = counted(len(cell["sites"]), "site"), cell["cells_in_input"]
+    yield "Primitive cell", sites + f", and the file's cell is {cells} of these" * (cells > 1)
+    fixed = Counter(site["species"][0] for site in cell["sites"] if site["sublattice"] is None)
+    if fixed:
+        yield "Fixed", _atoms(fixed)
+    yield from _some("Sublattice", map(_sublattice, understood["sublattices"]))
+    if understood["directions"]:
+        yield "Displacements", f"along {counted(len(understood['directions']), 'direction')}"
+    if understood["charges"]:
+        yield "Charges", ", ".join(f"{s} {q:+g}" for s, q in understood["charges"].items())
+    unit = "the file's cell" if as_given else "the primitive cell"
+    repeats = "kept" if understood["keep_superperiodic"] else "left out"
+    cells = f"{understood['supercell_count']:,} of {unit}"
+    yield "Supercells", f"{cells}; repeats of a smaller cell are {repeats}"
+    shown = [_atoms(composition["counts"]) for composition in understood["compositions"][:4]]
+    more = ", ..." * (understood["composition_count"] > len(shown))
+    yield "Compositions", f"{understood['composition_count']:,}: {', '.join(shown)}{more}"
+    skipped = understood["skipped_sizes"]
+    yield from _some("Skipped", (f"size {entry['size']}: {entry['reason']}" for entry in skipped))
+
+
+def _sublattice(sublattice: Json) -> str:
+    numbers = sublattice["input_sites"]
+    runs = [list(run) for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    spans = [f"{run[0][1]}..{run[-1][1]}" if run[1:] else run[0][1] for run in runs]
+    what = " or ".join(sublattice["species"])
+    if requested := sublattice["requested"]:
+        what = ", ".join(f"{name} {share:.4g}" for name, share in requested.items())
+    return (
+        f"{sublattice['name']}: {what} on the file's site{'s' * (len(numbers) > 1)} {listed(spans)}"
+    )
+
+
+def _selection(select: Json, total: int) -> str:
+    text = _METHODS[select["method"]].format(f"{min(int(select['count']), total):,}")
+    text += ", weighted by degeneracy" * (select.get("weighting") == "degeneracy")
+    return text if select.get("seed") is None else f"{text}, seed {select['seed']}"
+
+
+def _some(label: str, texts: Iterable[str]) -> Iterator[tuple[str, str]]:
+    every = list(texts)
+    yield from ((label, text) for text in every[:_MOST_ROWS])
+    if len(every) > _MOST_ROWS:
+        yield label, f"{len(every) - _MOST_ROWS} more, which --json lists"
+
+
+def _atoms(counts: dict[str, int]) -> str:
+    """An ion's count is set apart from its charge."""
+    return " ".join(
+        (f"({name}){n}" if name[-1] in "+-" else f"{name}{n}") if n > 1 else name
+        for name, n in counts.items()
+    )
+
+
+def _moment(iso: str) -> str:
+    return f"{iso[:10]} {iso[11:19]} UTC"

@@ -1,0 +1,59 @@
+"""Text for a terminal. Names from files and servers are shown, and never obeyed."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import TextIO
+
+_FLAGS = {
+    r"\bsizes\.m(?:ax|in)\b|`sizes`": "--sizes",
+    r"`supercells`": "--supercell",
+    r"`select`|\bselect\.count\b": "--first, --random or --lowest-energy",
+    r"\bsymmetry\.tolerance\b": "--tolerance",
+    r"\boccupancy_tolerance\b": "--occupancy-tolerance",
+    r"\bmerge_distance\b": "--merge-distance",
+    r"\bkeep_superperiodic\b": "--keep-superperiodic",
+    r"\bmerge_label_exchange\b": "--merge-label-exchange",
+    r"\bcharge_neutral\b": "--charge-neutral",
+    r"`charges`": "--charges",
+    r"\btimeout_seconds\b": "--timeout",
+    r"\bparent\.pbc\b": "--surface",
+    r"\bdisplacements\.counts\b": "--displace",
+    r"Give a site a list of species": "--mix",
+}
+
+
+def plain(text: str) -> str:
+    """On one line, with control characters spelt out."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def show(text: str = "", stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(plain(text).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+
+
+def say(text: str) -> None:
+    """To standard error, which a closed terminal may have taken with it."""
+    with suppress(OSError):
+        show(text, sys.stderr)
+
+
+def show_table(rows: Iterable[Sequence[str]], numeric: Sequence[int] = ()) -> None:
+    """The columns whose numbers are in `numeric` are aligned right."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = [
+            cell.rjust(width) if column in numeric else cell.ljust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        show("  ".join(padded).rstrip())
+
+
+def with_flags(message: str) -> str:
+    """A message about a request's fields, with the flags that set them."""
+    flags = [flag for field, flag in _FLAGS.items() if re.search(field, message)]
+    return f"{message} (See {'; '.join(flags)}.)" if flags else message
