@@ -8,9 +8,8 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TypeVar
 
-from core.execute import run_unit
-
 from core.errors import CountMismatchError, DamagedDataError, StoppedError
+from core.execute import run_unit
 from core.work import Outcome
 from worker.broker import Broker
 from worker.errors import StorageFullError, StorageUnavailableError
