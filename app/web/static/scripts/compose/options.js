@@ -1,0 +1,59 @@
+// The settings that few requests change. Each shows its name in the API, which errors use.
+
+import { h, select } from "../dom.js";
+import { box, claim } from "./fields.js";
+import { readNumber } from "./syntax.js";
+
+const NUMBERS = [
+  ["symmetry.tolerance", "Symmetry tolerance, in Å", "0.01"],
+  ["occupancy_tolerance", "How far a share may be from its occupancy", "0.01"],
+  ["merge_distance", "Merge split sites closer than, in Å", "0.75"],
+  ["timeout_seconds", "Stop the job after, in seconds", "never"],
+];
+const SWITCHES = [
+  ["symmetry.proper_only", "Keep mirror images apart"],
+  ["merge_label_exchange", "Count once what differs only by renaming species"],
+];
+
+export class Options {
+  #numbers = new Map(NUMBERS.map(([path, , placeholder]) => [path, box(path, { placeholder, inputmode: "decimal" })]));
+  #switches = new Map(SWITCHES.map(([path]) => [path, claim(h("input", { type: "checkbox" }), path)]));
+  #repeats = claim(select([["", "as usual"], ["true", "keep"], ["false", "drop"]]), "keep_superperiodic");
+
+  constructor() {
+    const line = (path, label, control) => h("div.slot", h("label.option", h("span", label, h("code", path)), control));
+    this.element = h(
+      "details.step.options",
+      h("summary", "More options"),
+      NUMBERS.map(([path, label]) => line(path, label, this.#numbers.get(path))),
+      line("keep_superperiodic", "Repeats of a smaller cell (usually kept only in a chosen supercell)", this.#repeats),
+      SWITCHES.map(([path, label]) => line(path, label, this.#switches.get(path))),
+    );
+  }
+
+  load(request) {
+    const valueAt = (path) => path.split(".").reduce((inner, name) => inner?.[name], request);
+    for (const [path, input] of this.#numbers) {
+      const value = String(valueAt(path) ?? "");
+      input.value = value === input.placeholder ? "" : value;
+    }
+    for (const [path, input] of this.#switches) input.checked = Boolean(valueAt(path));
+    const usual = Boolean(request.supercells);
+    this.#repeats.value = (request.keep_superperiodic ?? usual) === usual ? "" : String(!usual);
+    this.element.open = Object.values(this.read()).some((value) => value !== undefined);
+  }
+
+  read() {
+    const number = (path) => readNumber(this.#numbers.get(path).value, path);
+    const on = (path) => this.#switches.get(path).checked || undefined;
+    const symmetry = { tolerance: number("symmetry.tolerance"), proper_only: on("symmetry.proper_only") };
+    return {
+      symmetry: symmetry.tolerance === undefined && !symmetry.proper_only ? undefined : symmetry,
+      occupancy_tolerance: number("occupancy_tolerance"),
+      merge_distance: number("merge_distance"),
+      keep_superperiodic: this.#repeats.value ? this.#repeats.value === "true" : undefined,
+      merge_label_exchange: on("merge_label_exchange"),
+      timeout_seconds: number("timeout_seconds"),
+    };
+  }
+}

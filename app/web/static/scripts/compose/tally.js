@@ -1,0 +1,55 @@
+// The answer to "how many?": the exact count, its chart, and how the request was understood.
+
+import { button, fill, h } from "../dom.js";
+import { brief, counted, prose, warningList, whole } from "../notation.js";
+import { sizeChart } from "./chart.js";
+
+const MOST_DIGITS = 15;
+
+export class Tally {
+  #headline = h("div.headline", { role: "status" });
+  #details = h("div.breakdown");
+  #short = h("span");
+  element = h("div.tally", this.#headline, this.#details);
+  /** For a narrow screen, where the count would otherwise be out of sight. */
+  ticker = h("div.ticker", this.#short, button("Review and run", () => this.element.scrollIntoView()));
+
+  setBusy(busy) {
+    this.element.setAttribute("aria-busy", busy);
+    this.ticker.classList.toggle("busy", busy);
+  }
+
+  show({ total_text: total, by_size, arrangements, interpretation, warnings }) {
+    const noun = total === "1" ? "distinct structure" : "distinct structures";
+    fill(this.#headline, h("strong.total", brief(total, MOST_DIGITS)), " ", h("span", noun));
+    fill(this.#short, h("b", counted(total, "structure")));
+    const skipped = interpretation.skipped_sizes;
+    fill(
+      this.#details,
+      total.length > MOST_DIGITS && h("p.exact", "Exactly ", whole(total).split(/(?<=,)/).map((group) => [group, h("wbr")])),
+      h(
+        "p.quiet",
+        "from ", counted(arrangements, "arrangement"), " in ", counted(interpretation.supercell_count, "supercell"),
+        ", at ", counted(interpretation.composition_count, "composition"),
+      ),
+      sizeChart(by_size),
+      skipped.length > 0 &&
+        h(
+          "details.skipped",
+          h("summary", counted(skipped.length, "size has", "sizes have"), " no structures"),
+          skipped.map(({ size, reason }) => h("p", h("b", `Size ${size}. `), prose(reason))),
+        ),
+      warningList(warnings),
+    );
+    // The largest sizes decide the cost, so a long chart shows those first.
+    this.#details.querySelector(".chart")?.scrollTo(0, 1e6);
+  }
+
+  /** `goToField` is null if the problem is beside no field, and so is spelt out here. */
+  showProblem({ message }, goToField) {
+    fill(this.#headline, h("strong.total.none", "No count"));
+    fill(this.#short, h("b", "No count: something needs a change"));
+    const pointer = goToField && ["Something in the form needs a change. ", button("Show me", goToField, { class: "link" })];
+    fill(this.#details, h("p.fault", { role: goToField ? null : "alert" }, pointer || prose(message)));
+  }
+}

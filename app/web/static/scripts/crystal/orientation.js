@@ -1,0 +1,68 @@
+// The ways to turn a crystal towards the viewer, as quaternions.
+
+import { cross, length } from "./lattice.js";
+import { vector } from "./scene.js";
+
+const DEGREE = Math.PI / 180;
+const MOST_COMPARED = 160;
+
+/** A slightly oblique view in which few atoms hide each other. */
+export function bestView({ model, extent, atoms }) {
+  const base = squareOn(model);
+  const tilts = model.surface ? sheetTilts(atoms) : bulkTilts();
+  const views = tilts.map(([pitch, yaw]) => turn(pitch, yaw).multiply(base));
+  const balls = extent.slice(0, atoms.length);
+  if (balls.length > MOST_COMPARED) return views[0];
+  const scores = views.map((view) => overlap(balls, view));
+  return views[scores.indexOf(Math.min(...scores))];
+}
+
+/** Down lattice vector 0, 1 or 2, with the next one pointing right. */
+export function viewAlong(lattice, axis) {
+  const toward = vector(lattice[axis]).normalize();
+  const right = vector(lattice[(axis + 1) % 3]).projectOnPlane(toward);
+  return frame(right, toward);
+}
+
+export function turn(pitch, yaw) {
+  return new THREE.Quaternion().setFromEuler(new THREE.Euler(pitch * DEGREE, yaw * DEGREE, 0));
+}
+
+/** A sheet lies in the screen, a parent has c upwards, and a supercell lies along the picture. */
+function squareOn({ lattice, surface, upright }) {
+  const [a, b, c] = lattice;
+  if (surface) return frame(vector(length(b) > 1.01 * length(a) ? b : a), vector(cross(a, b)));
+  if (upright) return frame(vector(b).projectOnPlane(vector(c)), vector(cross(b, c)));
+  const [long, middle] = lattice.toSorted((u, v) => Math.round(1e4 * (length(v) - length(u))));
+  return frame(vector(long), vector(cross(long, middle)));
+}
+
+function bulkTilts() {
+  return [14, 9, 20, 26].flatMap((pitch) => [-20, -14, -27, -33].map((yaw) => [pitch, yaw]));
+}
+
+/** A flat sheet is seen from above. A tilt shows its layers, and arrows that leave the plane. */
+function sheetTilts(atoms) {
+  const flat = atoms.every((atom) => !atom.arrow && Math.abs(atom.frac[2] - atoms[0].frac[2]) < 1e-4);
+  return flat ? [[0, 0]] : [[-40, -14], [-48, -12], [-56, -12]];
+}
+
+function frame(right, toward) {
+  const [x, z] = [right.normalize(), toward.normalize()];
+  const basis = new THREE.Matrix4().makeBasis(x, z.clone().cross(x), z);
+  return new THREE.Quaternion().setFromRotationMatrix(basis).invert();
+}
+
+/** Blind to which ball is which, so that structures in one supercell get one view. */
+function overlap(balls, view) {
+  const width = 2 * Math.max(...balls.map(({ radius }) => radius));
+  const points = balls.map(({ at }) => at.clone().applyQuaternion(view));
+  let sum = 0;
+  for (let i = 0; i < points.length; i++) {
+    for (let j = 0; j < i; j++) {
+      const apart = Math.hypot(points[i].x - points[j].x, points[i].y - points[j].y);
+      if (apart < width) sum += (1 - apart / width) ** 2;
+    }
+  }
+  return Math.round(sum * 1e6);
+}

@@ -1,0 +1,89 @@
+// Draws scenes onto ordinary canvases. All share one WebGL context, as browsers allow only a few.
+
+import { bestView } from "./orientation.js";
+import { EDGE, Scene, vector } from "./scene.js";
+
+// In radii of the scene. The camera is far away so that every ball's face is seen square on.
+const DISTANCE = 60;
+const PAPER = 0xffffff;
+let renderer;
+
+export function canDraw() {
+  if (renderer === undefined) {
+    const canvas = document.createElement("canvas");
+    const context = canvas.getContext("webgl2", { alpha: false, antialias: true });
+    renderer = context && new THREE.WebGLRenderer({ canvas, context });
+    renderer?.setClearColor(PAPER);
+  }
+  return renderer !== null;
+}
+
+/** Looks at the scene from the front. */
+export function aim(camera, { radius }) {
+  camera.position.set(0, 0, DISTANCE * radius);
+  camera.lookAt(0, 0, 0);
+  Object.assign(camera, { near: (DISTANCE - 2) * radius, far: (DISTANCE + 2) * radius, zoom: 1 });
+}
+
+/** Half the width and height of the scene as it is now turned. */
+export function outlineOf(scene) {
+  const half = { width: 0, height: 0 };
+  for (const { at, radius } of scene.extent) {
+    const { x, y } = at.clone().applyQuaternion(scene.pivot.quaternion);
+    half.width = Math.max(half.width, Math.abs(x) + radius);
+    half.height = Math.max(half.height, Math.abs(y) + radius);
+  }
+  return half;
+}
+
+/** Fits `outline` into the canvas, with a margin in CSS pixels. Returns the canvas's pen. */
+export function paint(canvas, scene, camera, outline, margin) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  if (width <= 2 * margin || height <= 2 * margin) return null;
+  const perPixel = Math.max(outline.width / (width - 2 * margin), outline.height / (height - 2 * margin));
+  Object.assign(camera, { right: width * perPixel, top: height * perPixel });
+  Object.assign(camera, { left: -camera.right, bottom: -camera.top });
+  camera.updateProjectionMatrix();
+  // Far atoms fade a little, which gives depth to a picture without perspective.
+  scene.root.fog ??= new THREE.Fog(PAPER, (DISTANCE - 0.7) * scene.radius, (DISTANCE + 2.9) * scene.radius);
+
+  const ratio = Math.min(Math.max(devicePixelRatio, 1.5), 2.5);
+  const size = new THREE.Vector2(width, height).multiplyScalar(ratio).round();
+  if (!renderer.getSize(new THREE.Vector2()).equals(size)) renderer.setSize(size.x, size.y, false);
+  EDGE.resolution.set(width, height);
+  EDGE.linewidth = width > 260 ? 1.2 : 0.9;
+  renderer.render(scene.root, camera);
+
+  Object.assign(canvas, { width: size.x, height: size.y });
+  const pen = canvas.getContext("2d");
+  pen.drawImage(renderer.domElement, 0, 0);
+  pen.scale(ratio, ratio);
+  return pen;
+}
+
+export function paintThumbnail(canvas, model) {
+  const scene = new Scene(model);
+  const camera = new THREE.OrthographicCamera();
+  scene.pivot.quaternion.copy(bestView(scene));
+  aim(camera, scene);
+  paint(canvas, scene, camera, outlineOf(scene), 9);
+  scene.dispose();
+}
+
+/** The directions of a, b and c, as a small tripod whose foot is at (x, y). */
+export function paintAxes(pen, scene, camera, x, y) {
+  const seen = camera.quaternion.clone().invert().multiply(scene.pivot.quaternion);
+  Object.assign(pen, { strokeStyle: "#51626e", fillStyle: "#15232d", lineWidth: 1.3 });
+  Object.assign(pen, { font: "italic 14px Georgia, serif", textAlign: "center", textBaseline: "middle" });
+  scene.model.lattice.forEach((row, axis) => {
+    const direction = vector(row).normalize().applyQuaternion(seen);
+    const flat = new THREE.Vector2(direction.x, -direction.y).multiplyScalar(20);
+    pen.beginPath();
+    pen.moveTo(x, y);
+    pen.lineTo(x + flat.x, y + flat.y);
+    pen.stroke();
+    if (flat.length() < 2) flat.set(-1, 1);
+    flat.setLength(flat.length() + 8);
+    pen.fillText("abc"[axis], x + flat.x, y + flat.y);
+  });
+}

@@ -1,0 +1,44 @@
+// Builds elements. Strings only ever become text nodes or attribute values, never markup.
+
+/** `tag` may carry classes ("p.hint"). An attribute whose value is a function is a listener. */
+export function h(tag, ...rest) {
+  const [name, ...classes] = tag.split(".");
+  const element = document.createElement(name);
+  if (classes.length) element.className = classes.join(" ");
+  const attributes = rest[0]?.constructor === Object ? rest.shift() : {};
+  for (const [key, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(key.replace(/^on/, ""), value);
+    else if (value === true) element.setAttribute(key, "");
+    else if (value !== false && value != null) element.setAttribute(key, value);
+  }
+  return fill(element, rest);
+}
+
+/** Replaces the children. Lists are flattened, and false, null and undefined are left out. */
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((c) => c !== false && c != null));
+  return element;
+}
+
+export function button(label, onclick, attributes = {}) {
+  return h("button", { type: "button", onclick, ...attributes }, label);
+}
+
+/** `choices` are [value, label] pairs. */
+export function select(choices, attributes = {}) {
+  return h("select", attributes, choices.map(([value, label]) => h("option", { value }, label)));
+}
+
+/** The rows of a definition list, from [term, value] pairs. A row that is false is left out. */
+export function facts(rows) {
+  return rows.filter(Boolean).map(([term, value]) => h("div", h("dt", term), h("dd", value)));
+}
+
+let ids = 0;
+export function idOf(element) {
+  return (element.id ||= `e${++ids}`);
+}
+
+export function setTitle(title) {
+  document.title = `${title} · superenum`;
+}
