@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from app.api.access import require_permission_checks
 from app.api.metrics import Observed
 from app.api.problems import handle_errors
-from app.api.routes import export, jobs, operations, planning, site, structures
+from app.api.routes import export, jobs, operations, planning, site, structures, symmetry
 from app.models.responses import Problem
 
 _DESCRIPTION = """\
@@ -41,6 +41,7 @@ def create_app() -> FastAPI:
     app.include_router(planning.router)
     app.include_router(jobs.router)
     app.include_router(structures.router)
+    app.include_router(symmetry.router)
     app.include_router(export.router)
     app.include_router(operations.router)
     app.include_router(site.router)
