@@ -99,9 +99,7 @@ class Client:
         status = Status.FAILED if response.is_server_error else Status.REFUSED
         if response.status_code in _UNAVAILABLE:
             status = Status.UNAVAILABLE
-        detail = problem["detail"].replace("GET /v1/enumerations", "`superenum jobs list`")
-        detail = detail.replace("Send `Authorization: Bearer KEY`", "Set SUPERENUM_KEY or --key")
-        return CommandError(status, problem["code"], detail, problem.get("field"))
+        return CommandError(status, problem["code"], problem["detail"], problem.get("field"))
 
     def _json(self, response: httpx.Response, *fields: str) -> Json:
         try:

@@ -83,7 +83,7 @@ def run(
         else:
             download.show_files(record)
         if job["status"] != "succeeded":
-            say(f"Error: {(error := unfinished(job))}")
+            say(f"Error: {(error := unfinished(job)).wording}")
             raise typer.Exit(error.status)
 
 

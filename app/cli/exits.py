@@ -10,11 +10,18 @@ from enum import IntEnum
 
 import typer
 
-from app.cli.terminal import say, with_flags
+from app.cli.terminal import say
+from app.cli.wording import with_flags
 from core.errors import RequestError
 from worker.errors import SetupError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+_AS_WRITTEN = (
+    *("bad_file", "invalid_json", "invalid_request", "unknown_field"),
+    *("bad_flag", "output_exists", "system_error"),
+)
+"""The errors that quote the user's file, flags or paths."""
 
 
 class Status(IntEnum):
@@ -30,6 +37,10 @@ class CommandError(Exception):
     def __init__(self, status: Status, code: str, detail: str, field: str | None = None) -> None:
         super().__init__(detail)
         self.status, self.code, self.field = status, code, field
+
+    @property
+    def wording(self) -> str:
+        return str(self) if self.code in _AS_WRITTEN else with_flags(str(self))
 
 
 class Interrupted(BaseException):
@@ -67,9 +78,11 @@ def command(as_json: bool) -> Iterator[None]:
         raise typer.Exit(128 + signal.SIGPIPE) from None
     except (CommandError, RequestError, SetupError, OSError) as caught:
         error = _translate(caught)
-        say(f"Error: {with_flags(str(error))}")
+        say(f"Error: {error.wording}")
         if as_json:
-            print_json({"error": {"code": error.code, "detail": str(error), "field": error.field}})
+            print_json(
+                {"error": {"code": error.code, "detail": error.wording, "field": error.field}}
+            )
         raise typer.Exit(error.status) from None
 
 

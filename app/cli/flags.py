@@ -49,7 +49,7 @@ class Edits:
     """Changes to the request that the file stands for."""
 
     sizes: Annotated[
-        Text, _flag(_CELLS, "All supercells of so many primitive cells: 4 or 1..8.", "RANGE")
+        Text, _flag(_CELLS, "All supercells of so many primitive cells: 4, 1..8 or 1-8.", "RANGE")
     ] = None
     supercell: Annotated[
         Texts, _flag(_CELLS, "Of the file's cell: 2x2x1, or nine numbers, row by row.", "MATRIX")

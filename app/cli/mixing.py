@@ -5,13 +5,19 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from app.cli.exits import bad_flag
+from app.cli.terminal import say
 from app.cli.values import bounds, exact, whole
+from app.models.fields import SpeciesName
+from app.writers.options import is_element
 from core.species import VACANCY, element_of
 from core.text import listed
 
 Species = str | list[str] | dict[str, float]
 
+_SPECIES_NAME = TypeAdapter(SpeciesName)
 _FULL = 0.989
 """Occupancies that sum to less leave vacancies."""
 
@@ -30,6 +36,8 @@ def mix_sites(sites: list[dict[str, Any]], mix: Sequence[str], replace: Sequence
                 raise bad_flag(flag, f"{text[:60]!r} cannot be read. {detail}")
             if min(shares.values(), default=0) < 0 or sum(shares.values()) > 1.011:
                 raise bad_flag(flag, f"The shares in {text[:60]!r} must sum to between 0 and 1.")
+            for name in names:
+                _check_name(flag, name)
             for index in _chosen(flag, chosen, held):
                 before = sites[index]["species"] if flag == "--mix" else []
                 after = _shared(before, shares) if shares else _free(before, names)
@@ -38,6 +46,25 @@ def mix_sites(sites: list[dict[str, Any]], mix: Sequence[str], replace: Sequence
 
 def species_on(site: dict[str, Any]) -> list[str]:
     return [site["species"]] if isinstance(site["species"], str) else list(site["species"])
+
+
+def is_mixed(site: dict[str, Any]) -> bool:
+    return len(_with_vacancies(site["species"])) > 1
+
+
+def _check_name(flag: str, name: str) -> None:
+    """Any word is a valid placeholder, so a mistyped element would pass unnoticed."""
+    try:
+        _SPECIES_NAME.validate_python(name)
+    except ValidationError:
+        detail = "Write an element (Fe), an ion (Fe3+), a placeholder (A) or vacancy."
+        raise bad_flag(flag, f"{name[:60]!r} is not a species. {detail}") from None
+    symbol = element_of(name)
+    if name == VACANCY or is_element(symbol) or (len(symbol) == 1 and symbol.isupper()):
+        return
+    meant = symbol.capitalize() if is_element(symbol.capitalize()) else None
+    remedy = f"For the element, write {meant}." if meant else "For an empty site, write vacancy."
+    say(f"Warning: {flag}: {name} is no element, so it is a placeholder. {remedy}")
 
 
 def _chosen(flag: str, text: str, held: list[list[str]]) -> list[int]:

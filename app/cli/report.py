@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from app.cli.terminal import say, show, show_table, with_flags
+from app.cli.terminal import say, show, show_table
+from app.cli.wording import with_flags
 from core.text import figure, listed
 
 Json = dict[str, Any]
@@ -42,7 +43,7 @@ def show_job(job: Json) -> None:
         ("Job", job["id"]),
         ("Name", job["name"]),
         ("Status", state),
-        ("Error", job["error"] and job["error"]["detail"]),
+        ("Error", job["error"] and with_flags(job["error"]["detail"])),
         ("Stored", f"{job['stored']:,}"),
         ("Created", _moment(job["created_at"])),
         ("Finished", job["finished_at"] and _moment(job["finished_at"])),
@@ -97,8 +98,10 @@ def _understanding(understood: Json, as_given: bool) -> Iterator[tuple[str, str]
     shown = [_atoms(composition["counts"]) for composition in understood["compositions"][:4]]
     more = ", ..." * (understood["composition_count"] > len(shown))
     yield "Compositions", f"{understood['composition_count']:,}: {', '.join(shown)}{more}"
-    skipped = understood["skipped_sizes"]
-    yield from _some("Skipped", (f"size {entry['size']}: {entry['reason']}" for entry in skipped))
+    if skipped := understood["skipped_sizes"]:
+        sizes, last = listed([entry["size"] for entry in skipped], 12), skipped[-1]
+        example = f" At {last['size']}:" * (len(skipped) > 1)
+        yield "Sizes skipped", f"{sizes}.{example} {with_flags(last['reason'])}"
 
 
 def _sublattice(sublattice: Json) -> str:

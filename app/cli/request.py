@@ -1,6 +1,7 @@
 """From a file and flags to a request."""
 
 import sys
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,11 @@ from app import readers
 from app.cli import values
 from app.cli.exits import bad_flag, refused
 from app.cli.flags import Edits
-from app.cli.mixing import mix_sites, species_on
-from app.cli.terminal import say, with_flags
+from app.cli.mixing import is_mixed, mix_sites, species_on
+from app.cli.terminal import say
+from app.cli.wording import with_flags, with_given_flags
 from app.models.validation import validate_request
+from core.errors import RequestError
 from core.species import element_of
 from worker.settings import read_settings
 
@@ -35,13 +38,20 @@ def ask(file: Path, edits: Edits, name: str | None = None, timeout: float | None
     parsed = readers.parse(_read(file, settings.max_body_bytes), settings.max_parent_sites)
     for warning in parsed.warnings:
         say(f"Warning: {with_flags(warning.message)}")
-    request = parsed.request
+    request = deepcopy(parsed.request)
     _edit_parent(request, edits)
     _edit_supercells(request, edits)
     _edit_rules(request, edits)
     _edit_selection(request, edits)
     _update(request, name=name, timeout_seconds=timeout)
-    validate_request(request)
+    try:
+        validate_request(request)
+    except RequestError as error:
+        edited = {field for field in request if request[field] != parsed.request.get(field)}
+        raise RequestError(
+            error.code, with_given_flags(error.detail, edited), error.field
+        ) from None
+    _refuse_an_ordered_crystal(request)
     return Asked(request, parsed.format, [vars(warning) for warning in parsed.warnings])
 
 
@@ -55,6 +65,17 @@ def _read(file: Path, limit: int) -> bytes:
         remedy = "Give one structure, without other data, or raise SUPERENUM_MAX_BODY_BYTES."
         raise refused("too_large", f"{file} has more than {limit:,} bytes. {remedy}")
     return data
+
+
+def _refuse_an_ordered_crystal(request: Json) -> None:
+    """Sizes above 1 leave it no structure, and the service would blame the sizes."""
+    sites, sizes = request["parent"]["sites"], request.get("sizes") or {}
+    varied = request.get("displacements") or any(map(is_mixed, sites))
+    if int(sizes.get("min", 1)) > 1 and not (varied or request.get("keep_superperiodic")):
+        host = species_on(sites[0])[0]
+        detail = "Every site holds one species, so there is nothing to arrange. Allow others on "
+        detail += f"some sites, as in --mix {host}=vacancy, or move atoms with --displace {host}=1."
+        raise refused("nothing_mixed", detail)
 
 
 def _edit_parent(request: Json, edits: Edits) -> None:
@@ -75,14 +96,14 @@ def _edit_supercells(request: Json, edits: Edits) -> None:
     if edits.sizes is not None and edits.supercell:
         raise bad_flag("--sizes", "Give either --sizes or --supercell, not both.")
     if edits.sizes is not None:
-        request["sizes"] = values.bounds("--sizes", edits.sizes, values.whole)
+        request["sizes"] = values.sizes("--sizes", edits.sizes)
         replaced = request.pop("supercells", None)
     elif edits.supercell:
         request["supercells"] = [values.matrix("--supercell", text) for text in edits.supercell]
         replaced = request.pop("sizes", None)
     elif request.get("sizes") is None and request.get("supercells") is None:
         detail = "The file names no supercells. Add --sizes 1..4 for all of those sizes, or "
-        raise bad_flag("--sizes", detail + "--supercell 2x2x2 for a chosen one.")
+        raise refused("bad_flag", detail + "--supercell 2x2x2 for a chosen one.")
     else:
         return
     if replaced:  # A job's request spells out the default, which differs between the two.

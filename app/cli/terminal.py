@@ -1,27 +1,9 @@
 """Text for a terminal. Names from files and servers are shown, and never obeyed."""
 
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import TextIO
-
-_FLAGS = {
-    r"\bsizes\.m(?:ax|in)\b|`sizes`": "--sizes",
-    r"`supercells`": "--supercell",
-    r"`select`|\bselect\.count\b": "--first, --random or --lowest-energy",
-    r"\bsymmetry\.tolerance\b": "--tolerance",
-    r"\boccupancy_tolerance\b": "--occupancy-tolerance",
-    r"\bmerge_distance\b": "--merge-distance",
-    r"\bkeep_superperiodic\b": "--keep-superperiodic",
-    r"\bmerge_label_exchange\b": "--merge-label-exchange",
-    r"\bcharge_neutral\b": "--charge-neutral",
-    r"`charges`": "--charges",
-    r"\btimeout_seconds\b": "--timeout",
-    r"\bparent\.pbc\b": "--surface",
-    r"\bdisplacements\.counts\b": "--displace",
-    r"Give a site a list of species": "--mix",
-}
 
 
 def plain(text: str) -> str:
@@ -51,9 +33,3 @@ def show_table(rows: Iterable[Sequence[str]], numeric: Sequence[int] = ()) -> No
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         ]
         show("  ".join(padded).rstrip())
-
-
-def with_flags(message: str) -> str:
-    """A message about a request's fields, with the flags that set them."""
-    flags = [flag for field, flag in _FLAGS.items() if re.search(field, message)]
-    return f"{message} (See {'; '.join(flags)}.)" if flags else message

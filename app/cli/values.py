@@ -44,6 +44,14 @@ def bounds(flag: str, text: str, read: Callable[[str, str], Any]) -> dict[str, A
     return {end: read(flag, value) for end, value in (("min", low), ("max", high)) if value}
 
 
+def sizes(flag: str, text: str) -> dict[str, int]:
+    ends = bounds(flag, text, whole)
+    if not 1 <= ends.get("min", 1) <= ends.get("max", 0):
+        detail = "Write one size, such as 4, or the smallest and the largest, such as 1..8."
+        raise bad_flag(flag, f"{text[:60]!r} is not a range of sizes from 1 up. {detail}")
+    return ends
+
+
 def rule(read: Callable[[str, str], Any]) -> Callable[[str, str], Any]:
     """Reads a value or a range, in the form that a request gives it."""
 

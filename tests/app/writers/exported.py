@@ -9,7 +9,7 @@ import ase.io
 import numpy as np
 from pymatgen.core import Structure
 
-from tests.client import fcc, path_of
+from tests.client import LONG, fcc, path_of
 
 
 def site(position, *species):
@@ -50,6 +50,8 @@ JOBS = {
         "sizes": {"min": 1, "max": 4},
     },
 }
+# A chain of six sites, which has six structures, comes before the long search.
+QUICK_THEN_LONG = {**LONG, "supercells": [[6, 1, 1], *LONG["supercells"]]}
 
 
 def export(api, job, format, **params):

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from app.writers.zipstream import Spool, ZipStream
-from tests.app.writers.exported import JOBS, export, frames, lines, one, unzipped
-from tests.client import LONG, eventually, fcc, path_of, problem
+from tests.app.writers.exported import JOBS, QUICK_THEN_LONG, export, frames, lines, one, unzipped
+from tests.client import eventually, fcc, path_of, problem
 
 FORMATS = ["ndjson", "extxyz", "poscar.zip", "cif.zip", "struct_enum.out"]
 
@@ -90,17 +90,17 @@ def test_a_jobs_name_stays_text(api):
 
 
 def test_an_unfinished_job_says_so_in_every_format(api):
-    job = api.submit({**LONG, "sizes": {"min": 1, "max": 27}}, reuse=False)
+    job = api.submit(QUICK_THEN_LONG, reuse=False)
     eventually(lambda: api.job(job)["stored"])
     api.post(path_of(job, "cancel"))
-    responses = {format: export(api, job, format, size=2) for format in FORMATS}
+    responses = {format: export(api, job, format, size=6) for format in FORMATS}
     api.delete(path_of(job))
     for format, response in responses.items():
         assert response.headers["superenum-complete"] == "false"
         assert response.headers["superenum-status"] == "cancelled"
         assert response.headers["content-disposition"].endswith(f'.partial.{format}"')
-    assert [line["partial"] for line in lines(responses["ndjson"])] == [True, True]
-    assert [atoms.info["partial"] for atoms in frames(responses["extxyz"].text)] == [True, True]
+    assert [line["partial"] for line in lines(responses["ndjson"])] == [True] * 6
+    assert [atoms.info["partial"] for atoms in frames(responses["extxyz"].text)] == [True] * 6
     assert "cancelled" in unzipped(responses["poscar.zip"])[1]["PARTIAL.txt"]
     assert responses["struct_enum.out"].text.splitlines()[1].startswith("PARTIAL")
 
