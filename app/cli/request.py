@@ -61,6 +61,8 @@ def _read(file: Path, limit: int) -> bytes:
             data = stream.read(limit + 1)
     except OSError as error:
         raise refused("bad_file", f"{file} cannot be read: {error.strerror}.") from None
+    if not data:
+        raise refused("bad_file", f"{'Standard input' if str(file) == '-' else file} is empty.")
     if len(data) > limit:
         remedy = "Give one structure, without other data, or raise SUPERENUM_MAX_BODY_BYTES."
         raise refused("too_large", f"{file} has more than {limit:,} bytes. {remedy}")
