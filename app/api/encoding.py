@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from itertools import repeat
 from typing import Any
 
+import numpy as np
 import orjson
 
 from app.api.inputs import Detail
@@ -42,11 +43,11 @@ def job_json(job: Job, description: Description) -> bytes:
 
 def structures_json(batches: Iterable[StoredBatch], detail: Detail) -> Iterator[bytes]:
     """One object for each structure, on one line."""
-    table, positions = None, list[bytes]()
+    table, positions = None, np.empty(0, object)
     for stored in batches:
         if detail.geometry and stored.sites is not table:
             table = stored.sites
-            positions = [orjson.dumps(position) for position in table.frac_coords.tolist()]
+            positions = np.array(list(map(orjson.dumps, table.frac_coords.tolist())), object)
         indices = range(stored.first_index, stored.first_index + len(stored.batch))
         columns = [(b'{"index":%d' % index for index in indices), *_labels(stored, detail)]
         if detail.geometry:
@@ -103,7 +104,9 @@ def _labels(stored: StoredBatch, detail: Detail) -> list[Iterable[bytes]]:
     columns: list[Iterable[bytes]] = [
         repeat(b"," + _members(shared)),
         (b',"degeneracy":%d' % degeneracy for degeneracy in batch.degeneracies),
-        (b',"labeling":' + orjson.dumps(row.tolist()) for row in batch.labelings),
+        repeat(b',"labeling":['),
+        _rows(batch.labelings),
+        repeat(b"]"),
     ]
     if batch.directions is not None:
         rows = (orjson.dumps(row.tolist()).replace(b"-1", b"null") for row in batch.directions)
@@ -120,18 +123,24 @@ def _labels(stored: StoredBatch, detail: Detail) -> list[Iterable[bytes]]:
     return columns
 
 
-def _geometry(stored: StoredBatch, positions: list[bytes]) -> list[Iterable[bytes]]:
+def _geometry(stored: StoredBatch, positions: np.ndarray) -> list[Iterable[bytes]]:
     atoms = stored.sites.atoms(stored.batch)
     shared = {"lattice": stored.sites.lattice.tolist(), "species": atoms.species}
-    rows = (b",".join([positions[site] for site in row.tolist()]) for row in atoms.sites)
     columns: list[Iterable[bytes]] = [
-        repeat(b"," + _members(shared)),
-        (b',"frac_coords":[%s]' % row for row in rows),
+        repeat(b',%s,"frac_coords":[' % _members(shared)),
+        map(b",".join, positions[atoms.sites].tolist()),
+        repeat(b"]"),
     ]
     if atoms.displacements is not None:
         vectors = (orjson.dumps(row.tolist()) for row in atoms.displacements)
         columns.append(b',"displacements":' + row for row in vectors)
     return columns
+
+
+def _rows(table: np.ndarray) -> list[bytes]:
+    """Each row's numbers, with commas between them."""
+    text = orjson.dumps(np.ascontiguousarray(table), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text[2:-2].split(b"],[")
 
 
 def _members(values: dict[str, Any]) -> bytes:

@@ -10,6 +10,7 @@ import httpx
 
 from app.cli.exits import CommandError, Status, bad_flag, refused
 from app.cli.flags import Server
+from app.cli.terminal import explain_delay
 
 Json = dict[str, Any]
 
@@ -27,7 +28,8 @@ class Client:
         self._http = http
 
     def count(self, request: Json) -> Json:
-        return self._json(self._send("POST", "/v1/count", json=request), "total")
+        with explain_delay(lambda: "Counting..."):
+            return self._json(self._send("POST", "/v1/count", json=request), "total")
 
     def submit(self, request: Json) -> tuple[Json, bool]:
         """The job, and whether it is new."""

@@ -2,18 +2,15 @@
 
 import os
 import signal
-import threading
 from typing import Any
 
 from app.cli.exits import STOP_SIGNALS
-from app.cli.terminal import say
+from app.cli.terminal import explain_delay
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
 from core.plan import make_plan
 from core.warmup import is_compiled
 from worker.settings import read_settings
-
-_PATIENCE_SECONDS = 4
 
 
 def count_here(request: dict[str, Any]) -> dict[str, Any]:
@@ -22,12 +19,8 @@ def count_here(request: dict[str, Any]) -> dict[str, Any]:
     for number in STOP_SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda number, _: os._exit(128 + number))
-    excuse = threading.Timer(_PATIENCE_SECONDS, _explain_delay)
-    excuse.start()
-    try:
+    with explain_delay(_excuse):
         summary = make_plan(to_problem(validate_request(request)), read_settings().limits).summary
-    finally:
-        excuse.cancel()
     return {
         "total": summary.total,
         "total_text": str(summary.total),
@@ -38,5 +31,7 @@ def count_here(request: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _explain_delay() -> None:
-    say("Counting..." if is_compiled() else "Counting. The first time, this compiles its kernels.")
+def _excuse() -> str:
+    return (
+        "Counting..." if is_compiled() else "Counting. The first time, this compiles its kernels."
+    )

@@ -1,9 +1,12 @@
 """Text for a terminal. Names from files and servers are shown, and never obeyed."""
 
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TextIO
+
+_PATIENCE_SECONDS = 4
 
 
 def plain(text: str) -> str:
@@ -21,6 +24,17 @@ def say(text: str) -> None:
     """To standard error, which a closed terminal may have taken with it."""
     with suppress(OSError):
         show(text, sys.stderr)
+
+
+@contextmanager
+def explain_delay(excuse: Callable[[], str]) -> Iterator[None]:
+    """Says what is going on, if the block takes long."""
+    timer = threading.Timer(_PATIENCE_SECONDS, lambda: say(excuse()))
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def show_table(rows: Iterable[Sequence[str]], numeric: Sequence[int] = ()) -> None:

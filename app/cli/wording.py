@@ -46,6 +46,7 @@ _PHRASES = {
     r"`select` \([^)]*\)|`select`|(?<=with )select\b": _SELECT,
     r"\bselect\.count\b": "The number to keep",
     r"([Ss]elect) a random sample": r"\1 a sample with --random",
+    r" What it stored can be read\. To get the rest, submit it": " To get the rest, run it",
     r"\blowest_energy\b": "--lowest-energy",
     r"^(rename|volumes|formula): ": r"--\1: ",
     r" In a URL, write \+ as %2B\.": "",

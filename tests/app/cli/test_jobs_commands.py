@@ -15,7 +15,7 @@ def test_a_job_is_submitted_cancelled_downloaded_in_part_and_deleted(service, ap
     job = {
         "id": succeed("jobs", "submit", saved(tmp_path, QUICK_THEN_LONG), url=url).stdout.strip()
     }
-    eventually(lambda: api.job(job)["stored"])
+    eventually(lambda: api.job(job)["stored"] >= 6)
     assert answer("jobs", "cancel", job["id"], url=url)["status"] == "cancelled"
 
     download = "jobs", "download", job["id"], "--size", 6, "--out", out

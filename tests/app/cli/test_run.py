@@ -20,7 +20,7 @@ from tests.app.cli.commands import (
     saved,
     succeed,
 )
-from tests.app.writers.exported import QUICK_THEN_LONG, export, lines
+from tests.app.writers.exported import export, lines
 from tests.client import LONG, eventually, path_of
 from tests.processes import is_alive, superenum
 
@@ -145,12 +145,12 @@ def test_ctrl_c_spares_a_job_that_was_there_before(service, api, tmp_path):
 
 @pytest.mark.slow
 def test_a_timeout_is_status_4_and_what_it_stored_is_marked(service, tmp_path):
-    out, asked = tmp_path / "out", saved(tmp_path, QUICK_THEN_LONG)
-    command = "run", asked, "-f", "struct_enum.out", "-o", out, "--timeout", 0.01
+    out, ranked = tmp_path / "out", ("--lowest-energy", 5, "--charges", "Cu=0,Au=2,Ag=-3")
+    command = "run", saved(tmp_path, LONG), *ranked, "-f", "ndjson", "-o", out, "--timeout", 0.01
     assert failure(4, *command, url=service.url)["code"] == "timeout"
     assert not out.exists()
     assert superenum(*command, "--partial", url=service.url).returncode == 4
-    assert names(out) == ["job.json", "partial-struct_enum.out"]
+    assert names(out) == ["job.json", "partial-structures.ndjson"]
 
 
 @pytest.mark.slow

@@ -91,7 +91,7 @@ def test_a_jobs_name_stays_text(api):
 
 def test_an_unfinished_job_says_so_in_every_format(api):
     job = api.submit(QUICK_THEN_LONG, reuse=False)
-    eventually(lambda: api.job(job)["stored"])
+    eventually(lambda: api.job(job)["stored"] >= 6)
     api.post(path_of(job, "cancel"))
     responses = {format: export(api, job, format, size=6) for format in FORMATS}
     api.delete(path_of(job))
