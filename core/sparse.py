@@ -2,7 +2,9 @@
 
 Atoms are added one at a time, as in the dense search. An image can tie with a placement, or beat
 it, only if it holds the placement's first site. So each atom is tried against just the operations
-that take it there: at most 48, in a group of tens of thousands.
+that take it there: at most 48, in a group of tens of thousands. The image's second site settles
+nearly all of those, and can be tabulated by pairs of atoms. So only the few operations that take
+one of the placement's closest pairs to its first two sites are ever applied.
 """
 
 import numpy as np
@@ -10,7 +12,14 @@ import numpy as np
 from core.arrays import AnyArray, IntArray, ShortArray
 from core.branches import Branches, Operations, add_node, source_of
 from core.compiled import inlined, subroutine
+from core.lanes import lowest_bit
 from core.tree import CAP
+
+FEW = 4
+"""So many operations are quicker to try than to tabulate."""
+BITS = 48
+"""`pairs[a, b]` is about the operations that take a to the first site. Its high bits hold the
+lowest site that they take b to, and these low bits say which of them do."""
 
 
 @subroutine
@@ -34,6 +43,8 @@ def place_sparse(
                 lowest[table[g, site]] = site
     starts, bringing = np.zeros(sites + 2, np.int64), np.empty(len(operations), np.int32)
     chosen, occupied = np.zeros(atoms, np.int64), np.zeros(sites, np.bool_)
+    pairs, tabulated = np.empty((sites, sites), np.int64), np.zeros(sites, np.bool_)
+    suspects = np.empty(atoms, np.int64)
     stabiliser = np.empty(len(operations) + 1, np.int32)
     next_site, next_node = np.zeros(atoms, np.int64), np.zeros(atoms, np.int64)
     depth = 0
@@ -52,13 +63,21 @@ def place_sparse(
             continue
         if depth == 0:
             _group_by_source(table, operations, chosen[0], starts, bringing)
-        occupied[free[s]] = True
-        order = _stabilise(table, chosen, depth + 1, occupied, starts, bringing, stabiliser)
+            tabulated[:] = False
+        site = chosen[depth]
+        if atoms > 2 and not tabulated[site] and starts[site + 1] - starts[site] > FEW:
+            _tabulate(table, bringing[starts[site] : starts[site + 1]], pairs[site])
+            tabulated[site] = True
+        occupied[site], order = True, 0
+        if _find_suspects(chosen, depth + 1, starts, pairs, tabulated, suspects):
+            order = _stabilise(
+                table, chosen, depth + 1, occupied, starts, bringing, suspects, stabiliser
+            )
         if order and left > 1:
             depth += 1
             next_site[depth], next_node[depth] = s + 1, node
             continue
-        occupied[free[s]] = False
+        occupied[site] = False
         if order:
             add_node(out, base + node, stabiliser, order)
 
@@ -80,6 +99,41 @@ def _group_by_source(
         starts[sources[i] + 1] += 1
 
 
+@subroutine
+def _tabulate(table: ShortArray, operations: Operations, row: IntArray) -> None:
+    row[:] = len(row) << BITS
+    for i in range(len(operations)):
+        images = table[operations[i]]
+        for site in range(len(row)):
+            image, best = np.int64(images[site]), row[site] >> BITS
+            kept = row[site] if image >= best else image << BITS
+            row[site] = kept | np.int64(image <= best) << i
+
+
+@inlined
+def _find_suspects(
+    chosen: IntArray,
+    atoms: int,
+    starts: IntArray,
+    pairs: IntArray,
+    tabulated: AnyArray,
+    suspects: IntArray,
+) -> bool:
+    """Mark for each atom the operations to try. False if some image has an earlier second site."""
+    for a in range(atoms - 1, -1, -1):
+        marks = (1 << starts[chosen[a] + 1] - starts[chosen[a]]) - 1
+        if atoms > 1 and tabulated[chosen[a]]:
+            marks, lowest = 0, chosen[1]
+            for b in range(atoms):
+                entry = pairs[chosen[a], chosen[b]]
+                marks |= entry if entry >> BITS == chosen[1] else 0
+                lowest = min(lowest, chosen[1] if b == a else entry >> BITS)
+            if lowest < chosen[1]:
+                return False
+        suspects[a] = marks & (1 << BITS) - 1
+    return True
+
+
 @inlined
 def _stabilise(
     table: ShortArray,
@@ -88,13 +142,16 @@ def _stabilise(
     occupied: AnyArray,
     starts: IntArray,
     bringing: Operations,
+    suspects: IntArray,
     stabiliser: Operations,
 ) -> int:
     """Write the placement's stabiliser and return its order, or 0 if an image comes earlier."""
     order, stabiliser[0] = 1, 0
     for a in range(atoms - 1, -1, -1):
-        for i in range(starts[chosen[a]], starts[chosen[a] + 1]):
-            g = bringing[i]
+        marks = suspects[a]
+        while marks:
+            g = bringing[starts[chosen[a]] + lowest_bit(marks)]
+            marks &= marks - 1
             new = len(occupied)
             for b in range(atoms):
                 image = table[g, chosen[b]]

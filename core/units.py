@@ -21,6 +21,8 @@ from core.work import Supercell, Unit, Work
 # Work is reckoned in structures found by the dense search, which take a few nanoseconds each.
 PART = 4_000_000
 """The most that one task should search, which bounds a worker's memory."""
+FINE_PARTS = 64
+LONG_PART = 64_000_000
 UNIT = 16_000_000
 PAIR = 10_000
 """What any task costs."""
@@ -117,7 +119,9 @@ def _whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:
                 "select",
             )
         work = pair.structures * _effort(bench, pair)
-        tasks = split(bench, pair, ceil(work / PART))
+        # Each cut costs the planner milliseconds, so a very long search gets longer parts.
+        parts = max(min(work / PART, FINE_PARTS), work / LONG_PART, pair.structures / PART)
+        tasks = split(bench, pair, ceil(parts))
         yield from ((task, PAIR + work / len(tasks)) for task in tasks)
 
 

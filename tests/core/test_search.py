@@ -81,7 +81,8 @@ def test_the_papers_arrows(proper_only, expected):
 
 
 @pytest.mark.parametrize(
-    ("sides", "atoms"), [((2, 2, 4), 8), ((2, 4, 4), 4), ((3, 3, 5), 3), ((3, 4, 6), 3)]
+    ("sides", "atoms"),
+    [((2, 2, 4), 8), ((2, 4, 4), 4), ((3, 3, 5), 3), ((3, 4, 6), 3), ((5, 5, 5), 3)],
 )
 def test_each_kernel_keeps_exactly_the_first_placement_of_each_orbit(sides, atoms):
     plan = make_plan(fcc(supercells=diagonal(*sides), counts=exactly(Au=atoms)), Limits())

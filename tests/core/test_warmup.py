@@ -22,8 +22,9 @@ def signatures():
 
 warm_up()
 warm, units.PART = signatures(), 20_000
+weighted = Selection("random", 9, 0, "degeneracy")
 for problem in [PAPER, *LARGER.values(), *(problem for problem, *_ in REFUSED)]:
-    for select in (None, Selection("first", 9), Selection("random", 9), Selection("random", 9, 0, "degeneracy")):
+    for select in (None, Selection("first", 9), Selection("random", 9), weighted):
         if problem.sizes != (30, 30):
             try:
                 batches(units.prepare(replace(problem, select=select), Limits()))
