@@ -11,62 +11,22 @@ import argparse
 import os
 import random
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import httpx
 import psutil
 import psycopg
 import redis
+from harness import connect, machine, read, serve, submit
+from workloads import FCC, fcc, fcc_up_to
 
-JOBS = "/v1/enumerations"
 SMALL_TOTAL = 631
 """Binary structures on fcc at sizes 1 to 8."""
-
-
-def fcc(smallest: int, largest: int, half: float = 1.9) -> dict[str, Any]:
-    lattice = [[0, half, half], [half, 0, half], [half, half, 0]]
-    sites = [{"frac_coords": [0, 0, 0], "species": ["Cu", "Au"]}]
-    sizes = {"min": smallest, "max": largest}
-    return {"parent": {"lattice": lattice, "sites": sites}, "sizes": sizes}
-
-
-@contextmanager
-def serve(workers: int) -> Iterator[tuple[str, psutil.Process]]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = f"-P -m app.cli serve --host 127.0.0.1 --port 0 --workers {workers} --data-dir"
-        with subprocess.Popen(
-            [sys.executable, *command.split(), folder],
-            env=os.environ | {"SUPERENUM_LOG_LEVEL": "warning"},
-            stdout=subprocess.PIPE,
-            text=True,
-        ) as process:
-            try:
-                assert process.stdout is not None
-                words = process.stdout.readline().split() or sys.exit("The service did not start.")
-                yield words[-1], psutil.Process(process.pid)
-            finally:
-                process.terminate()
-
-
-def connect(url: str) -> httpx.Client:
-    return httpx.Client(base_url=url, timeout=700, trust_env=False, verify=False)
-
-
-def submit(client: httpx.Client, request: dict[str, Any]) -> str:
-    response = client.post(JOBS, json=request, params={"reuse": False})
-    return response.raise_for_status().headers["location"]
-
-
-def read(client: httpx.Client, path: str, **params: int) -> Any:
-    return client.get(path, params=params).raise_for_status().json()
 
 
 def percentiles(seconds: list[float]) -> str:
@@ -80,7 +40,8 @@ def small_jobs(url: str, jobs: int, clients: int) -> bool:
     def one_job(client: httpx.Client, number: int) -> tuple[str, float]:
         started = time.perf_counter()
         try:
-            path = submit(client, fcc(1, 8, half=1.9 + number / 10_000))
+            lattice = [[x * (1 + number / 10_000) for x in row] for row in FCC]
+            path = submit(client, replace(fcc_up_to(8), lattice=lattice).request)
             job = read(client, path, wait=600)
             page = read(client, f"{path}/structures", offset=SMALL_TOTAL - 100)
             whole = job["verified"] and job["stored"] == SMALL_TOTAL and len(page["items"]) == 100
@@ -111,7 +72,7 @@ def page_reads(url: str, size: int, reads: int) -> None:
     places = random.Random(1)
     with connect(url) as client:
         for _ in range(reads):
-            path = submit(client, fcc(size, size))
+            path = submit(client, fcc(size).request)
             while (job := read(client, path))["finished_at"] is None and len(taken) < reads:
                 if job["stored"] > 100:
                     offset, started = places.randrange(job["stored"] - 100), time.perf_counter()
@@ -153,7 +114,7 @@ def unit_cost(url: str, service: psutil.Process, size: int) -> None:
 
     with database, broker, connect(url) as client:
         before = totals()
-        path = submit(client, fcc(size, size))
+        path = submit(client, fcc(size).request)
         job = read(client, path, wait=600)
         after = totals()
         units = value("SELECT unit_count FROM jobs WHERE id = %s", job["id"])
@@ -178,10 +139,12 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     shared = all(os.environ.get(f"SUPERENUM_{part}_URL") for part in ("DATABASE", "BROKER"))
-    with serve(options.workers) as (url, service):
+    print(machine())
+    with serve(options.workers) as service:
+        url = service.url
         complete = small_jobs(url, options.jobs, options.clients)
         if shared:
-            unit_cost(url, service, options.large_size)
+            unit_cost(url, service.process, options.large_size)
         page_reads(url, options.large_size, options.reads)
     sys.exit(0 if complete else 1)
 

@@ -15,7 +15,7 @@ from workloads import GEHLENITE, cubic_fcc, fcc, fcc_up_to
 
 
 def database_bytes(service: Service) -> int:
-    (path,) = (p for p in service.folder.iterdir() if p.suffix in (".db", ".sqlite", ".sqlite3"))
+    path = service.folder / "superenum.db"
     with closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
         query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
         return int(database.execute(query).fetchone()[0])
@@ -51,7 +51,8 @@ def large(repeats: int) -> None:
             print(
                 f"fcc size {size}, {total:,} structures: {taken:.2f} s, "
                 f"{taken / total * 1e9:.1f} ns and {stored:.2f} bytes each, "
-                f"{service.peak_megabytes():.0f} MB; first page {first:.1f} ms, last page {last:.1f} ms"
+                f"{service.peak_megabytes():.0f} MB; "
+                f"first page {first:.1f} ms, last page {last:.1f} ms"
             )
 
 

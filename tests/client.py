@@ -15,8 +15,13 @@ def fcc(smallest=1, largest=None, species=("Cu", "Au"), **fields):
     return {"parent": parent, "sizes": {"min": smallest, "max": largest or smallest}, **fields}
 
 
-# 166 million structures: it is still running whenever a test looks, and is never run to its end.
-LONG = fcc(27)
+# Six dopants among 256 sites, the slowest kind of search: 30 million structures. It is still
+# running whenever a test looks, and is never run to its end.
+LONG = {
+    "parent": fcc()["parent"],
+    "supercells": [[[-4, 4, 4], [4, -4, 4], [4, 4, -4]]],
+    "counts": {"Au": 6},
+}
 
 
 def eventually(condition, seconds=60):

@@ -26,7 +26,7 @@ def filled(path, job_id):
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    quotas = {"max_active_jobs_per_owner": 2, "max_stored_per_owner": 400_000_000}
+    quotas = {"max_active_jobs_per_owner": 2, "max_stored_per_owner": 65_000_000}
     service = Service(tmp_path_factory.mktemp("lab"), workers=1, **quotas)
     try:
         yield service.start()
@@ -101,9 +101,9 @@ def test_the_quota_on_active_jobs_is_each_owners_own(user):
 def test_the_quota_on_structures_counts_what_active_jobs_will_store(user):
     ada = user("ada")
     job = ada.submit(LONG)
-    larger = fcc(26, 27)
+    larger = fcc(24)
     error = problem(ada.post("/v1/enumerations", json=larger), 422, "storage_quota")
-    assert "400,000,000" in error["detail"]
+    assert "65,000,000" in error["detail"]
     ada.delete(path_of(job))
     ada.submit(larger)
 

@@ -212,8 +212,8 @@ def test_cancel_and_delete_stop_the_work_and_delete_frees_the_space(start):
     assert client.job(job)["stored"] == stored
     assert stack.rows(select(units)) == []
 
-    job = under_way(client, LONG)
-    eventually(lambda: client.job(job)["stored"] > 30_000_000)
+    client.run(LARGE)
+    under_way(client, LONG)
     with stack.front.database() as database:
         full = read_statistics(database).database_bytes
         for each in client.items("/v1/enumerations"):
