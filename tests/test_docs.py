@@ -1,0 +1,108 @@
+"""The manual's examples are run as they are printed, and its links lead somewhere.
+
+The pages about the command line have their own test, beside that of the commands.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.processes import environment
+from worker.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+REQUESTS = re.findall(
+    r"^```json\n(.*?)^```\n\n[^*\n]*\*\*([\d,]+)\*\*",
+    (ROOT / "docs/requests.md").read_text(),
+    re.DOTALL | re.MULTILINE,
+)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
+
+
+@pytest.fixture
+def run(service, tmp_path):
+    """Runs a page's blocks of one language in turn, against the tests' own service."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+    def run(page, language):
+        source = "".join(blocks(page, language)).replace("http://127.0.0.1:8000", service.url)
+        assert source
+        assert ":8000" not in source
+        program = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language]
+        variables = environment() | {"PATH": path, "no_proxy": "127.0.0.1"}
+        result = subprocess.run(
+            [*program, source], cwd=tmp_path, env=variables, capture_output=True, text=True
+        )
+        assert result.returncode == 0, result.stderr
+        assert '"detail"' not in result.stdout
+        return result.stdout
+
+    return run
+
+
+def test_every_request_in_the_manual_states_its_total():
+    assert len(REQUESTS) == len(blocks("docs/requests.md", "json"))
+
+
+@pytest.mark.parametrize(("text", "total"), REQUESTS, ids=[total for _, total in REQUESTS])
+def test_a_request_in_the_manual_has_the_stated_total(api, text, total):
+    assert f"{api.run(json.loads(text))['total']:,}" == total
+
+
+def test_the_example_requests_run(api):
+    files = sorted(ROOT.glob("examples/requests/*.json"))
+    assert [api.run(json.loads(file.read_text()))["stored"] for file in files] == [631, 24]
+
+
+def test_the_readme_counts_and_writes_structures(run, tmp_path):
+    assert '"total":631' in run("README.md", "sh")
+    assert len(list(tmp_path.glob("doped/**/*.vasp"))) > 1
+
+
+def test_getting_started_ends_with_files(run, tmp_path):
+    output = run("docs/getting-started.md", "sh")
+    assert '"verified":true' in output
+    assert len(zipfile.ZipFile(tmp_path / "structures.zip").namelist()) > 631
+    assert len(list(tmp_path.glob("fcc/**/*.vasp"))) == 631
+
+
+def test_the_api_page_reads_every_structure(run):
+    assert len(run("docs/api.md", "python").splitlines()) == 631
+
+
+def test_the_page_on_input_files_parses_a_cif(run):
+    assert json.loads(run("docs/input-files.md", "sh"))["format"] == "cif"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings_that_exist(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_links_every_page():
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("name", Settings.model_fields)
+def test_every_setting_is_in_the_manual_with_its_default(name):
+    text = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("deployment", "limits"))
+    (row,) = (row for row in text.splitlines() if re.match(rf"\| [^|]*_{name.upper()}`", row))
+    if isinstance(default := Settings.model_fields[name].default, int):
+        assert str(default) in re.findall(r"\d+", row.split("|")[2].replace(",", ""))
