@@ -83,8 +83,7 @@ class Download:
             self.check_amount(structures)
             _receive(response, sent, structures, received)
         if format in _UNPACKED:
-            with received.open("rb") as archive:
-                unzip(archive, path)
+            _unpack(received, path, structures)
             received.unlink()
         else:
             received.rename(path)
@@ -101,6 +100,20 @@ def unfinished(job: Json, remedy: str = "") -> CommandError:
     return CommandError(Status.UNFINISHED, code, f"{detail} {remedy}".strip())
 
 
+def _unpack(path: Path, folder: Path, structures: int) -> None:
+    started = time.monotonic()
+    with path.open("rb") as archive, progress() as update:
+        for number, _ in enumerate(unzip(archive, folder), 1):
+            if number % 500 == 0:
+                update("Unpacking", *_estimate(number, structures, started))
+
+
+def _estimate(seen: int, structures: int, started: float) -> tuple[float, float]:
+    """The share that is done, and the seconds left."""
+    done = min(1, seen / max(1, structures))
+    return done, (time.monotonic() - started) * (1 - done) / done
+
+
 def _receive(response: httpx.Response, format: str, structures: int, path: Path) -> None:
     mark, seen, tail, started = _ONE_EACH.get(format, b"PK\3\4"), 0, b"", time.monotonic()
     with path.open("wb") as file, progress() as update:
@@ -108,8 +121,7 @@ def _receive(response: httpx.Response, format: str, structures: int, path: Path)
             file.write(piece)
             seen, tail = seen + piece.count(mark), (tail + piece[-22:])[-22:]
             if seen:
-                done = min(1, seen / max(1, structures))
-                update("Writing", done, (time.monotonic() - started) * (1 - done) / done)
+                update("Writing", *_estimate(seen, structures, started))
     # A proxy that speaks HTTP/1.0 passes a broken stream on as if it had ended.
     ended = tail.startswith(b"PK\5\6") if format.endswith(".zip") else tail.endswith(b"\n")
     if not ended and (structures or tail):

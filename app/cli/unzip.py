@@ -3,6 +3,7 @@
 import os
 import struct
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,8 +15,8 @@ _HEADER = struct.Struct("<4s10xI8x2H")
 _PIECE_BYTES = 4096
 
 
-def unzip(archive: BinaryIO, folder: Path) -> None:
-    """It reads to the end of the table, which is the last member."""
+def unzip(archive: BinaryIO, folder: Path) -> Iterator[str]:
+    """Yields each member's name once it is written, up to the table, which is the last."""
     folder.mkdir()
     name = ""
     try:
@@ -26,6 +27,7 @@ def unzip(archive: BinaryIO, folder: Path) -> None:
                 raise _damaged()
             if _inflate(archive, folder / name) != checksum:
                 raise _damaged()
+            yield name
     except (struct.error, zlib.error):
         raise _damaged() from None
 

@@ -30,7 +30,7 @@ _PHRASES = {
     r"([Ll]ower) sizes\.min to (\d+)": r"\1 the start of --sizes to \2",
     r"\bsizes\.max\b": "The end of --sizes",
     r'([Ss]et) (composition|counts)\.(\S+) to "?([\d/]+)"?': r"\1 --\2 \3=\4",
-    r"(?<![\w.])(composition|counts)\.(?=\w)": r"--\1 ",
+    r"(?<![\w.])(composition|counts|charges)\.(?=\w)": r"--\1 ",
     r"\bdisplacements\.counts\.(?=\w)": "--displace ",
     r"(which no site may hold\. Use one of .*)\.$": r"\1, or allow it on some sites with --mix.",
     r"Set (keep_superperiodic|charge_neutral) to true": r"Add \1",

@@ -15,14 +15,15 @@ def test_a_job_is_submitted_cancelled_downloaded_in_part_and_deleted(service, ap
     job = {
         "id": succeed("jobs", "submit", saved(tmp_path, QUICK_THEN_LONG), url=url).stdout.strip()
     }
-    eventually(lambda: api.job(job)["stored"] >= 6)
+    few = api.job(job)["by_size"]["9"]
+    eventually(lambda: api.job(job)["stored"] >= few)
     assert answer("jobs", "cancel", job["id"], url=url)["status"] == "cancelled"
 
-    download = "jobs", "download", job["id"], "--size", 6, "--out", out
+    download = "jobs", "download", job["id"], "--size", 9, "--out", out
     assert "--partial" in failure(4, *download, url=url)["detail"]
     (written,) = answer(*download, "--partial", url=url)["files"]
     assert (written["path"], written["complete"]) == ("partial-poscar", False)
-    assert len(list(out.glob("partial-poscar/*.vasp"))) == written["structures"] == 6
+    assert len(list(out.glob("partial-poscar/*.vasp"))) == written["structures"] == few
 
     succeed("jobs", "delete", job["id"], url=url)
     assert failure(2, "jobs", "show", job["id"], url=url)["code"] == "not_found"
@@ -46,4 +47,4 @@ def test_a_service_with_keys_needs_one(new_service):
     assert "--key" in failure(3, "jobs", "list", url=service.url)["detail"]
     job = answer("jobs", "submit", FCC, url=service.url, key=key)
     shown = succeed("jobs", "show", job["id"], "--wait", "--json", "--key", key, url=service.url)
-    assert json.loads(shown.stdout)["stored"] == 631
+    assert json.loads(shown.stdout)["stored"] == few31

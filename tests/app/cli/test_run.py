@@ -145,7 +145,8 @@ def test_ctrl_c_spares_a_job_that_was_there_before(service, api, tmp_path):
 
 @pytest.mark.slow
 def test_a_timeout_is_status_4_and_what_it_stored_is_marked(service, tmp_path):
-    out, ranked = tmp_path / "out", ("--lowest-energy", 5, "--charges", "Cu=0,Au=2,Ag=-3")
+    charges = ",".join(f"{name}=0" for name in LONG["parent"]["sites"][0]["species"])
+    out, ranked = tmp_path / "out", ("--lowest-energy", 5, "--charges", charges)
     command = "run", saved(tmp_path, LONG), *ranked, "-f", "ndjson", "-o", out, "--timeout", 0.01
     assert failure(4, *command, url=service.url)["code"] == "timeout"
     assert not out.exists()

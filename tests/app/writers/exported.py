@@ -50,8 +50,8 @@ JOBS = {
         "sizes": {"min": 1, "max": 4},
     },
 }
-# A chain of six sites, which has six structures, comes before the long search.
-QUICK_THEN_LONG = {**LONG, "supercells": [[6, 1, 1], *LONG["supercells"]]}
+# The few structures of a chain of nine sites come before the long search.
+QUICK_THEN_LONG = {**LONG, "supercells": [[9, 1, 1], *LONG["supercells"]]}
 
 
 def export(api, job, format, **params):

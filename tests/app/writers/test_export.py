@@ -91,16 +91,17 @@ def test_a_jobs_name_stays_text(api):
 
 def test_an_unfinished_job_says_so_in_every_format(api):
     job = api.submit(QUICK_THEN_LONG, reuse=False)
-    eventually(lambda: api.job(job)["stored"] >= 6)
+    few = job["by_size"]["9"]
+    eventually(lambda: api.job(job)["stored"] >= few)
     api.post(path_of(job, "cancel"))
-    responses = {format: export(api, job, format, size=6) for format in FORMATS}
+    responses = {format: export(api, job, format, size=9) for format in FORMATS}
     api.delete(path_of(job))
     for format, response in responses.items():
         assert response.headers["superenum-complete"] == "false"
         assert response.headers["superenum-status"] == "cancelled"
         assert response.headers["content-disposition"].endswith(f'.partial.{format}"')
-    assert [line["partial"] for line in lines(responses["ndjson"])] == [True] * 6
-    assert [atoms.info["partial"] for atoms in frames(responses["extxyz"].text)] == [True] * 6
+    assert [line["partial"] for line in lines(responses["ndjson"])] == [True] * few
+    assert [atoms.info["partial"] for atoms in frames(responses["extxyz"].text)] == [True] * few
     assert "cancelled" in unzipped(responses["poscar.zip"])[1]["PARTIAL.txt"]
     assert responses["struct_enum.out"].text.splitlines()[1].startswith("PARTIAL")
 
