@@ -47,4 +47,4 @@ def test_a_service_with_keys_needs_one(new_service):
     assert "--key" in failure(3, "jobs", "list", url=service.url)["detail"]
     job = answer("jobs", "submit", FCC, url=service.url, key=key)
     shown = succeed("jobs", "show", job["id"], "--wait", "--json", "--key", key, url=service.url)
-    assert json.loads(shown.stdout)["stored"] == few31
+    assert json.loads(shown.stdout)["stored"] == 631

@@ -13,7 +13,7 @@ from tests.app.cli.commands import ROOT, follow_page
     ("page", "written"),
     [
         ("formats", "FeCr.extxyz"),
-        ("coming-from", "lowest/cif/000009.cif"),
+        pytest.param("coming-from", "lowest/cif/000009.cif", marks=pytest.mark.slow),
         pytest.param("command-line", "AuCu3/cif/index.csv", marks=pytest.mark.slow),
     ],
 )
