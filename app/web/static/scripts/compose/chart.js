@@ -14,7 +14,7 @@ export function sizeChart(bySize) {
   const body = rows.map(([size, count], i) => {
     const bar = h("div.bar-mark");
     bar.style.width = `${100 * share(heights[i])}%`;
-    return h("tr", h("th", { scope: "row" }, size), h("td", bar), h("td", brief(count, 15)));
+    return h("tr", h("th", { scope: "row" }, size), h("td", bar), h("td", brief(count)));
   });
   const titles = ["Size", logarithmic ? "log scale" : "", "Structures"];
   const head = h("tr", titles.map((title) => h("th", { scope: "col" }, title)));

@@ -26,7 +26,8 @@ export function step(number, title, paths, ...content) {
 }
 
 /** Returns the element that the problem was put beside, or null if none claims its field. */
-export function showFault(form, { field, message }) {
+export function showFault(form, problem) {
+  const { field } = problem;
   let [owner, longest] = [null, 0];
   for (const element of field ? form.querySelectorAll("[data-fields]") : []) {
     if (element.closest("[hidden]")) continue;
@@ -35,8 +36,7 @@ export function showFault(form, { field, message }) {
     }
   }
   if (!owner) return null;
-  const text = message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message;
-  const fault = h("p.fault.placed", { role: "alert" }, prose(text));
+  const fault = h("p.fault.placed", { role: "alert" }, prose(wording(problem)));
   owner.closest(".slot").append(fault);
   owner.closest("details")?.setAttribute("open", "");
   if (owner.matches("input, select")) {
@@ -44,6 +44,11 @@ export function showFault(form, { field, message }) {
     owner.setAttribute("aria-describedby", idOf(fault));
   }
   return owner;
+}
+
+/** The message without the path of its field, which its place on the form gives. */
+export function wording({ field, message }) {
+  return message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message;
 }
 
 export function clearFaults(form) {

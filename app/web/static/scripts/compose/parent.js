@@ -73,8 +73,8 @@ export class ParentStep {
     const fewer = primitive.sites.length !== given;
     return fill(this.#symmetry, facts([
       groupFact(group),
-      ["Point group", [symbol(group.point_group), h("span.quiet", " ", counted(group.rotations, "operation"), " in use")]],
-      ["Sites", [String(given), h("span.quiet", fewer ? ` ${primitive.sites.length} in the primitive cell` : " primitive cell")]],
+      ["Point group", [symbol(group.point_group), h("span.quiet", " (", counted(group.rotations, "operation"), " in use)")]],
+      ["Sites", [String(given), h("span.quiet", fewer ? ` (${primitive.sites.length} in the primitive cell)` : " (a primitive cell)")]],
     ]));
   }
 }

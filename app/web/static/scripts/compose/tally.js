@@ -3,6 +3,7 @@
 import { button, fill, h } from "../dom.js";
 import { brief, counted, prose, warningList, whole } from "../notation.js";
 import { sizeChart } from "./chart.js";
+import { wording } from "./fields.js";
 
 const MOST_DIGITS = 15;
 
@@ -45,11 +46,12 @@ export class Tally {
     this.#details.querySelector(".chart")?.scrollTo(0, 1e6);
   }
 
-  /** `goToField` is null if the problem is beside no field, and so is spelt out here. */
-  showProblem({ message }, goToField) {
+  /** The field at fault may be out of sight, so its problem is repeated here with a way to it. */
+  showProblem(problem, goToField) {
     fill(this.#headline, h("strong.total.none", "No count"));
     fill(this.#short, h("b", "No count: something needs a change"));
-    const pointer = goToField && ["Something in the form needs a change. ", button("Show me", goToField, { class: "link" })];
-    fill(this.#details, h("p.fault", { role: goToField ? null : "alert" }, pointer || prose(message)));
+    const pointer = goToField && [" ", button("Go to the field", goToField, { class: "link" })];
+    const text = goToField ? wording(problem) : problem.message;
+    fill(this.#details, h("p.fault", { role: goToField ? null : "alert" }, prose(text), pointer));
   }
 }

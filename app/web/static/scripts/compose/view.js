@@ -1,6 +1,6 @@
 // The page that makes a job: it reads the form into a request, counts it at each change, and runs it.
 
-import { call, newestOnly, report } from "../api.js";
+import { call, newestOnly, reach, report, send } from "../api.js";
 import { speciesOf } from "../crystal/model.js";
 import { VACANCY } from "../crystal/palette.js";
 import { button, h, setTitle } from "../dom.js";
@@ -30,7 +30,7 @@ export class ComposeView {
   #selection = new Selection(() => this.#changed());
   #tally = new Tally();
   #snippets = new Snippets();
-  #name = box("name", { maxlength: 500 });
+  #name = box("name", { maxlength: 500, onkeydown: ({ key, isComposing }) => key === "Enter" && !isComposing && this.#submit() });
   #run = claim(button("Run", () => this.#submit(), { class: "primary" }), "run");
   #newest = newestOnly();
   #choice = null;
@@ -143,8 +143,9 @@ export class ComposeView {
     this.#submitting = true;
     this.#run.textContent = "Starting…";
     try {
-      const job = await call("POST", "enumerations", { body: JSON.stringify(this.#read()) });
-      location.hash = `#/jobs/${job.id}`;
+      const response = await send("POST", "enumerations", { body: JSON.stringify(this.#read()) });
+      const job = await reach(response.json());
+      location.hash = `#/jobs/${job.id}${response.status === 200 ? "?reused" : ""}`;
     } catch (error) {
       report(error, (problem) => {
         // The count may still hold: a job can be refused for what it would store.

@@ -11,6 +11,8 @@ import { vacanciesOf } from "./vacancies.js";
 // Radii, as shares of the distance to the nearest site. What varies is drawn large.
 const LARGE = 0.29;
 const SMALL = 0.17;
+const DOPANT = 0.42;
+const DILUTE_HOST = 0.09;
 const SPLIT_SITE = 0.75;
 
 export function isSurface(parent) {
@@ -70,16 +72,18 @@ export function structureModels({ request, interpretation }) {
   return (structure) => {
     const counts = new Map(Object.entries(structure.counts));
     const varying = [...counts].reduce((sum, [name, n]) => sum + (mixed.has(name) ? n : 0), 0);
+    // A host drawn large would hide the few dopants in it.
+    const isHost = (name) => mixed.has(name) && varying > 24 && counts.get(name) >= 0.75 * varying;
+    const dilute = structure.species.length > 100 && [...counts.keys()].some(isHost);
+    const [large, small] = dilute ? [DOPANT, DILUTE_HOST] : [LARGE, SMALL];
     const kinds = new Map();
     for (const [name, count] of counts) {
-      // A host drawn large would hide the few dopants in it.
-      const host = varying > 24 && count >= 0.75 * varying;
-      const large = (mixed.has(name) || mixed.size === 0) && !host;
+      const notable = (mixed.has(name) || mixed.size === 0) && !isHost(name);
       kinds.set(name, {
         id: name,
         count,
         wedges: [{ name, share: 1, colour: palette.get(name) }],
-        radius: (large ? LARGE : SMALL) * spacings.get(name),
+        radius: (notable ? large : small) * spacings.get(name),
         charged: hasSisterIon(name, names),
       });
     }
@@ -90,7 +94,7 @@ export function structureModels({ request, interpretation }) {
     for (const frac of vacanciesOf(structure, primitive, surface)) {
       atoms.push({ kind: kinds.get(VACANCY), frac });
     }
-    const reach = 0.66 * Math.max(...[...counts.keys()].map((name) => spacings.get(name)));
+    const reach = (large + 0.4) * Math.max(...[...counts.keys()].map((name) => spacings.get(name)));
     const { lattice } = structure;
     return { lattice, surface, upright: false, reach, kinds: [...kinds.values()], atoms };
   };

@@ -5,12 +5,17 @@ import { vector } from "./scene.js";
 
 const DEGREE = Math.PI / 180;
 const MOST_COMPARED = 160;
+const END_ON = Math.cos(42 * DEGREE);
 
-/** A slightly oblique view in which few atoms hide each other. */
+/** A slightly oblique view in which few atoms hide each other, and no arrow is seen end on. */
 export function bestView({ model, extent, atoms }) {
   const base = squareOn(model);
-  const tilts = model.surface ? sheetTilts(atoms) : bulkTilts();
-  const views = tilts.map(([pitch, yaw]) => turn(pitch, yaw).multiply(base));
+  const arrows = model.atoms.filter((atom) => atom.arrow).map(({ arrow }) => vector(arrow).normalize());
+  const viewsAt = (tilts) => tilts.map(([pitch, yaw]) => turn(pitch, yaw).multiply(base));
+  const sideOn = (view) => arrows.every((arrow) => Math.abs(arrow.clone().applyQuaternion(view).z) < END_ON);
+  const usual = viewsAt(model.surface ? sheetTilts(atoms) : pairs([14, 9, 20, 26], [-20, -14, -27, -33]));
+  const steep = viewsAt(model.surface ? pairs([-48, -60], [-30, 30]) : pairs([14, 26, 40, -20], [-45, 20, 35, 50]));
+  const views = [usual, steep].map((some) => some.filter(sideOn)).find((some) => some.length) ?? usual;
   const balls = extent.slice(0, atoms.length);
   if (balls.length > MOST_COMPARED) return views[0];
   const scores = views.map((view) => overlap(balls, view));
@@ -37,8 +42,8 @@ function squareOn({ lattice, surface, upright }) {
   return frame(vector(long), vector(cross(long, middle)));
 }
 
-function bulkTilts() {
-  return [14, 9, 20, 26].flatMap((pitch) => [-20, -14, -27, -33].map((yaw) => [pitch, yaw]));
+function pairs(pitches, yaws) {
+  return pitches.flatMap((pitch) => yaws.map((yaw) => [pitch, yaw]));
 }
 
 /** A flat sheet is seen from above. A tilt shows its layers, and arrows that leave the plane. */

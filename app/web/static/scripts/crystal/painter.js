@@ -25,22 +25,31 @@ export function aim(camera, { radius }) {
   Object.assign(camera, { near: (DISTANCE - 2) * radius, far: (DISTANCE + 2) * radius, zoom: 1 });
 }
 
-/** Half the width and height of the scene as it is now turned. */
+/** Discs that cover the scene as it is now turned. */
 export function outlineOf(scene) {
-  const half = { width: 0, height: 0 };
-  for (const { at, radius } of scene.extent) {
+  return scene.extent.map(({ at, radius }) => {
     const { x, y } = at.clone().applyQuaternion(scene.pivot.quaternion);
-    half.width = Math.max(half.width, Math.abs(x) + radius);
-    half.height = Math.max(half.height, Math.abs(y) + radius);
-  }
-  return half;
+    return { x, y, radius };
+  });
 }
 
-/** Fits `outline` into the canvas, with a margin in CSS pixels. Returns the canvas's pen. */
-export function paint(canvas, scene, camera, outline, margin) {
+/** The least half-length per pixel that keeps the margin, and a square at the lower left, clear. */
+function scaleToFit(outline, width, height, { margin, corner = 0 }) {
+  let scale = 0;
+  for (const { x, y, radius } of outline) {
+    const across = (Math.abs(x) + radius) / (width - 2 * margin);
+    const up = (Math.abs(y) + radius) / (height - 2 * margin);
+    const aside = Math.min((radius - x) / (width - 2 * corner), (radius - y) / (height - 2 * corner));
+    scale = Math.max(scale, across, up, aside);
+  }
+  return scale;
+}
+
+/** Fits `outline` into the canvas, less the `room` in CSS pixels. Returns the canvas's pen. */
+export function paint(canvas, scene, camera, outline, room) {
   const { clientWidth: width, clientHeight: height } = canvas;
-  if (width <= 2 * margin || height <= 2 * margin) return null;
-  const perPixel = Math.max(outline.width / (width - 2 * margin), outline.height / (height - 2 * margin));
+  if (Math.min(width, height) <= 2 * (room.corner ?? room.margin)) return null;
+  const perPixel = scaleToFit(outline, width, height, room);
   Object.assign(camera, { right: width * perPixel, top: height * perPixel });
   Object.assign(camera, { left: -camera.right, bottom: -camera.top });
   camera.updateProjectionMatrix();
@@ -62,11 +71,11 @@ export function paint(canvas, scene, camera, outline, margin) {
 }
 
 export function paintThumbnail(canvas, model) {
-  const scene = new Scene(model);
+  const scene = new Scene(model, { small: true });
   const camera = new THREE.OrthographicCamera();
   scene.pivot.quaternion.copy(bestView(scene));
   aim(camera, scene);
-  paint(canvas, scene, camera, outlineOf(scene), 9);
+  paint(canvas, scene, camera, outlineOf(scene), { margin: 9 });
   scene.dispose();
 }
 

@@ -11,8 +11,8 @@ const MOST_FACES = 200;
 const faces = new Map();
 
 export class Scene {
-  /** `hidden` holds the ids of kinds to leave out. Call `dispose` when done with it. */
-  constructor(model, { repeat = 1, hidden = new Set() } = {}) {
+  /** `hidden` holds the ids of kinds to leave out, and a `small` picture has coarser balls. */
+  constructor(model, { repeat = 1, hidden = new Set(), small = false } = {}) {
     this.model = model;
     this.atoms = placeAtoms(model, repeat).filter((atom) => !hidden.has(atom.kind.id));
     this.corners = cornersOf(model);
@@ -32,12 +32,13 @@ export class Scene {
 
     this.content = new THREE.Group();
     this.content.position.copy(this.centre).negate();
-    this.content.add(edges(this.corners), ...this.#balls(), ...this.#arrows());
+    this.content.add(edges(this.corners), ...this.#balls(small), ...this.#arrows());
     /** Its quaternion turns the crystal. */
     this.pivot = new THREE.Group().add(this.content);
     this.root = new THREE.Scene().add(this.pivot);
   }
 
+  /** Frees its buffers, which the garbage collector would not. */
   dispose() {
     for (const part of this.content.children) {
       part.geometry.dispose();
@@ -45,9 +46,11 @@ export class Scene {
     }
   }
 
-  #balls() {
-    const segments = this.atoms.length > 2000 ? 10 : this.atoms.length > 200 ? 18 : 32;
+  #balls(small) {
     return this.model.kinds.flatMap((kind) => {
+      // Without a graphics card, the time to draw goes with the number of facets.
+      const wanted = ((small ? 130 : 400) * kind.radius) / this.radius;
+      const segments = Math.round(THREE.MathUtils.clamp(wanted, small ? 6 : 10, small ? 20 : 32));
       const atoms = this.atoms.filter((atom) => atom.kind === kind);
       const shape = new THREE.SphereGeometry(kind.radius, segments, Math.ceil(segments * 0.6));
       const place = (atom, matrix) => matrix.makeTranslation(...atom.position);

@@ -10,6 +10,8 @@ import { Scene } from "./scene.js";
 const TURNS = { ArrowUp: [-10, 0], ArrowDown: [10, 0], ArrowLeft: [0, -10], ArrowRight: [0, 10] };
 const ZOOMS = { "+": 1.2, "=": 1.2, "-": 1 / 1.2 };
 const MOST_REPEATED = 2500;
+// The corner is where the axes stand.
+const ROOM = { margin: 22, corner: 70 };
 const HELP = "Drag or use the arrow keys to turn it, and + and − to zoom.";
 
 export class Viewer {
@@ -69,6 +71,10 @@ export class Viewer {
     this.#build(keepView);
   }
 
+  focus() {
+    this.#canvas.focus();
+  }
+
   #entry({ id, wedges, count }) {
     const onchange = ({ target }) => {
       if (target.checked) this.#hidden.delete(id);
@@ -120,7 +126,7 @@ export class Viewer {
   #redraw() {
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => {
-      const pen = this.#scene && paint(this.#canvas, this.#scene, this.#camera, this.#outline, 26);
+      const pen = this.#scene && paint(this.#canvas, this.#scene, this.#camera, this.#outline, ROOM);
       if (pen) paintAxes(pen, this.#scene, this.#camera, 36, this.#canvas.clientHeight - 36);
     });
   }

@@ -1,7 +1,7 @@
 // A job's state, in a word with a sign, a bar and the time left.
 
 import { fill, h } from "../dom.js";
-import { brief, counted, duration } from "../notation.js";
+import { brief, counted, duration, species, symbol } from "../notation.js";
 
 const SIGNS = { queued: "○", running: "◐", succeeded: "✓", failed: "✕", cancelled: "■" };
 const PARTS = { first: "the first", random: "a random sample", lowest_energy: "the lowest energies" };
@@ -14,7 +14,13 @@ export function nameOf(job) {
   return job.name?.trim() || `Job ${job.id.slice(0, 8)}`;
 }
 
-export function scopeOf({ sizes, supercells }) {
+/** What a job is of: "Cu, Au on Fm-3m · sizes 1 to 8". */
+export function subjectOf({ interpretation, request }) {
+  const names = interpretation.species.map((name, i) => [i > 0 && ", ", species(name)]);
+  return [names, " on ", symbol(interpretation.space_group.symbol), " · ", scopeOf(request)];
+}
+
+function scopeOf({ sizes, supercells }) {
   if (sizes) return sizes.min === sizes.max ? `size ${sizes.max}` : `sizes ${sizes.min} to ${sizes.max}`;
   if (supercells.length > 1) return `${supercells.length} chosen supercells`;
   return Array.isArray(supercells[0][0]) ? "one chosen supercell" : `supercell ${supercells[0].join("×")}`;

@@ -2,10 +2,10 @@
 
 import { call } from "../api.js";
 import { button, fill, h, select, setTitle } from "../dom.js";
-import { moment, prose, symbol } from "../notation.js";
+import { moment, prose } from "../notation.js";
 import { cancelJob, deleteJob } from "./actions.js";
 import { poll } from "./polling.js";
-import { isActive, nameOf, scopeOf, Status } from "./status.js";
+import { isActive, nameOf, Status, subjectOf } from "./status.js";
 
 const PAGE = 20;
 const STATES = ["queued", "running", "succeeded", "failed", "cancelled"];
@@ -78,7 +78,7 @@ export class JobsView {
     };
     const cancel = button("Cancel", act(cancelJob, link), { "aria-label": `Cancel ${name}` });
     const remove = button("Delete", act(deleteJob, this.#heading), { "aria-label": `Delete ${name}` });
-    const about = h("p.quiet", symbol(job.interpretation.space_group.symbol), " · ", scopeOf(job.request), " · ", moment(job.created_at), job.owner && ` · ${job.owner}`);
+    const about = h("p.quiet", subjectOf(job), " · ", moment(job.created_at), job.owner && ` · ${job.owner}`);
     const element = h("li", h("div.identity", link, about), status.element, h("div.actions", cancel, remove));
     const show = (latest) => {
       job = latest;

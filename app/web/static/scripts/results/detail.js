@@ -55,6 +55,10 @@ export class Detail {
     }
   }
 
+  focus() {
+    this.#viewer.focus();
+  }
+
   #reveal(open) {
     const dialog = this.element;
     if (dialog.open && (!open || dialog.matches(":modal") === WIDE.matches)) dialog.close();
@@ -94,7 +98,7 @@ async function symmetryFact(path, signal) {
     const { space_group: group, tolerance } = await call("GET", `${path}/symmetry`, { signal });
     if (!group) return ["Space group", h("span.quiet", "none: every site is vacant")];
     const [term, value] = groupFact(group);
-    return [term, [value, h("span.quiet", `, within ${tolerance} Å`)]];
+    return [term, [value, h("span.quiet", ` (within ${tolerance} Å)`)]];
   } catch (error) {
     if (error.name === "AbortError") throw error;
     let reason;

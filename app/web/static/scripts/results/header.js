@@ -3,8 +3,8 @@
 import { copyButton } from "../clipboard.js";
 import { button, fill, h } from "../dom.js";
 import { cancelJob, deleteJob } from "../jobs/actions.js";
-import { isActive, nameOf, scopeOf, Status } from "../jobs/status.js";
-import { counted, moment, prose, symbol, warningList } from "../notation.js";
+import { isActive, nameOf, Status, subjectOf } from "../jobs/status.js";
+import { counted, moment, prose, warningList } from "../notation.js";
 
 export class Header {
   #status = new Status();
@@ -25,8 +25,7 @@ export class Header {
     });
     const edit = h("a.button", { href: `#/?from=${job.id}` }, "Edit as new");
     const actions = h("div.actions", this.#cancel, copyButton("Copy link", () => location.href), edit, remove);
-    const group = symbol(job.interpretation.space_group.symbol);
-    const about = h("p.quiet", "Parent ", group, " · ", scopeOf(job.request), " · ", moment(job.created_at), this.#verified);
+    const about = h("p.quiet", subjectOf(job), " · ", moment(job.created_at), this.#verified);
     const warnings = job.warnings.length > 0 && h("details.warnings", h("summary", counted(job.warnings.length, "warning")), warningList(job.warnings));
     this.element = h("header.job", h("div.identity", title, about), this.#status.element, actions, warnings, this.#outcome);
   }

@@ -36,6 +36,10 @@ export class ResultsView {
 
   update(query) {
     this.#place = new Place(this.#id, query);
+    if (query.has("reused")) {
+      history.replaceState(null, "", this.#place.href());
+      this.element.prepend(h("p.notice", { role: "status" }, "You already have a job for this request, so here it is."));
+    }
     if (!this.#job) return;
     this.#filters.show(this.#place);
     this.#gallery.show(this.#job, this.#place);
@@ -68,6 +72,10 @@ export class ResultsView {
     });
     const toolbar = h("div.toolbar", this.#filters.element, this.#gallery.pager, download);
     this.element.append(this.#header.element, h("div.browse", h("div", toolbar, this.#gallery.element), this.#detail.element));
+    // Enter on the card that is open already skips the rest of the gallery.
+    this.#gallery.element.addEventListener("keydown", ({ key, target }) => {
+      if (key === "Enter" && target.matches('[aria-current="true"]')) setTimeout(() => this.#detail.focus());
+    });
   }
 
   /** The job may have gone on while the page was being fetched. */
