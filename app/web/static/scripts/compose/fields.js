@@ -46,9 +46,10 @@ export function showFault(form, problem) {
   return owner;
 }
 
-/** The message without the path of its field, which its place on the form gives. */
+/** The message in the form's terms, and without its field's path, which its place gives. */
 export function wording({ field, message }) {
-  return message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message;
+  const text = message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message;
+  return text.replace(/(?<= )`?sizes\.(min|max)`?/g, (_, end) => `the ${end === "min" ? "smallest" : "largest"} size`);
 }
 
 export function clearFaults(form) {

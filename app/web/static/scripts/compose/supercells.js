@@ -7,6 +7,7 @@ import { readRequired, readSupercells, writeSupercells } from "./syntax.js";
 
 // A first range for a file that names none has about this many mixed sites in its largest cell.
 const FIRST_SITES = 12;
+const LARGEST_GUESS = 16;
 
 export class SupercellsStep {
   #bySize = h("input", { type: "radio", name: "supercells" });
@@ -47,7 +48,7 @@ export class SupercellsStep {
     const mixed = parent.sites.filter((site) => sharesOf(site.species).length > 1).length;
     const perCell = mixed / (interpretation?.primitive_cell.cells_in_input ?? 1) || 3;
     this.#min.value = sizes?.min ?? 1;
-    this.#max.value = sizes?.max ?? Math.max(1, Math.min(8, Math.floor(FIRST_SITES / perCell)));
+    this.#max.value = sizes?.max ?? Math.max(smallestFit(interpretation), Math.min(8, Math.floor(FIRST_SITES / perCell)));
     this.#matrices.value = writeSupercells(supercells ?? [[2, 2, parent.pbc?.[2] === false ? 1 : 2]]);
     (supercells ? this.#byMatrix : this.#bySize).checked = true;
     this.#showMode();
@@ -62,4 +63,13 @@ export class SupercellsStep {
     this.#sizeFields.hidden = !this.bySize;
     this.#matrixFields.hidden = this.bySize;
   }
+}
+
+/** The least size at which whole atoms give the occupancies, or 1 if no modest size does. */
+function smallestFit(interpretation) {
+  const fits = (size) =>
+    (interpretation?.sublattices ?? []).every(({ sites, requested }) =>
+      Object.values(requested ?? {}).every((share) => Math.abs(Math.round(share * sites * size) / (sites * size) - share) <= 0.01),
+    );
+  return Array.from({ length: LARGEST_GUESS }, (_, i) => i + 1).find(fits) ?? 1;
 }

@@ -1,7 +1,7 @@
 // The answer to "how many?": the exact count, its chart, and how the request was understood.
 
 import { button, fill, h } from "../dom.js";
-import { brief, counted, prose, warningList, whole } from "../notation.js";
+import { brief, counted, decimal, prose, warningList, whole } from "../notation.js";
 import { sizeChart } from "./chart.js";
 import { wording } from "./fields.js";
 
@@ -40,6 +40,7 @@ export class Tally {
           h("summary", counted(skipped.length, "size has", "sizes have"), " no structures"),
           skipped.map(({ size, reason }) => h("p", h("b", `Size ${size}. `), prose(reason))),
         ),
+      roundings(interpretation.sublattices),
       warningList(warnings),
     );
     // The largest sizes decide the cost, so a long chart shows those first.
@@ -54,4 +55,16 @@ export class Tally {
     const text = goToField ? wording(problem) : problem.message;
     fill(this.#details, h("p.fault", { role: goToField ? null : "alert" }, prose(text), pointer));
   }
+}
+
+/** The occupancies that whole atoms do not give exactly, or false if there are none. */
+function roundings(sublattices) {
+  const lines = sublattices.flatMap(({ requested, actual }) =>
+    actual.flatMap(({ size, shares }) => {
+      const changed = Object.entries(requested).filter(([name, share]) => Math.abs((shares[name] ?? 0) - share) > 5e-5);
+      const words = changed.map(([name, share]) => `${name} ${decimal(shares[name] ?? 0)} for ${decimal(share)}`);
+      return words.length ? [h("p", h("b", `Size ${size}. `), words.join(", "))] : [];
+    }),
+  );
+  return lines.length > 0 && h("details.skipped", { open: lines.length < 4 }, h("summary", "Occupancies were rounded"), lines);
 }

@@ -124,6 +124,10 @@ export class ComposeView {
       this.#tally.show(count);
       this.#selection.advise(count.total_text, request);
     } catch (error) {
+      // Occupancies that do not fit are better mended by a larger cell than by a looser tolerance.
+      if (error.field === "occupancy_tolerance" && request && request.occupancy_tolerance === undefined) {
+        error.field = request.sizes ? "sizes.max" : "supercells";
+      }
       report(error, (problem) => this.#showProblem(problem));
     }
     if (signal.aborted) return;

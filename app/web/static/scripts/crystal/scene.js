@@ -1,7 +1,7 @@
 // A model as a three.js scene: balls, arrows and the cell's edges, centred on the origin.
 
 import { paintBall } from "./balls.js";
-import { add, times } from "./lattice.js";
+import { times } from "./lattice.js";
 import { placeAtoms } from "./model.js";
 
 export const EDGE = new THREE.LineMaterial({ color: 0x51626e });
@@ -50,7 +50,7 @@ export class Scene {
     return this.model.kinds.flatMap((kind) => {
       // Without a graphics card, the time to draw goes with the number of facets.
       const wanted = ((small ? 130 : 400) * kind.radius) / this.radius;
-      const segments = Math.round(THREE.MathUtils.clamp(wanted, small ? 6 : 10, small ? 20 : 32));
+      const segments = Math.round(THREE.MathUtils.clamp(wanted, this.atoms.length > 200 ? 8 : 16, small ? 20 : 32));
       const atoms = this.atoms.filter((atom) => atom.kind === kind);
       const shape = new THREE.SphereGeometry(kind.radius, segments, Math.ceil(segments * 0.6));
       const place = (atom, matrix) => matrix.makeTranslation(...atom.position);
@@ -82,12 +82,12 @@ function along({ position, arrow }, distance) {
   return vector(arrow).setLength(distance).add(vector(position));
 }
 
-/** Corner i has a, b and c as its bits. A surface's cell is flat, at the height of its lowest atom. */
+/** Corner i has a, b and c as its bits. A surface's cell spans its atoms, and not the vacuum. */
 function cornersOf({ lattice, surface, atoms }) {
-  const lowest = atoms.reduce((least, atom) => Math.min(least, atom.frac[2]), Infinity);
-  const origin = [0, 0, surface && atoms.length ? lowest : 0];
-  return Array.from({ length: surface ? 4 : 8 }, (_, i) =>
-    times(add(origin, [i & 1, (i >> 1) & 1, i >> 2]), lattice),
+  const heights = surface && atoms.length ? atoms.map((atom) => atom.frac[2]) : [0, 1];
+  const ends = [Math.min(...heights), Math.max(...heights)];
+  return Array.from({ length: ends[1] - ends[0] < 1e-4 ? 4 : 8 }, (_, i) =>
+    times([i & 1, (i >> 1) & 1, ends[i >> 2]], lattice),
   );
 }
 

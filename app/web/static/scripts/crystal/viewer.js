@@ -54,7 +54,7 @@ export class Viewer {
     new ResizeObserver(() => this.#redraw()).observe(this.#canvas);
   }
 
-  /** The view is kept while the cell stays the same, so that structures can be compared. */
+  /** The view is kept while the cell stays the same, so that structures can be compared. Arrows get their own. */
   show(model, description) {
     const sameCell = String(model.lattice) === String(this.model?.lattice);
     const keepView = sameCell && model.surface === this.model.surface;
@@ -68,7 +68,7 @@ export class Viewer {
       model.kinds.map((kind) => this.#entry(kind)),
       arrows && h("span.quiet", h("b", "→"), " displacement, not to scale"),
     );
-    this.#build(keepView);
+    this.#build(keepView && !arrows);
   }
 
   focus() {
