@@ -66,5 +66,5 @@ function roundings(sublattices) {
       return words.length ? [h("p", h("b", `Size ${size}. `), words.join(", "))] : [];
     }),
   );
-  return lines.length > 0 && h("details.skipped", { open: lines.length < 4 }, h("summary", "Occupancies were rounded"), lines);
+  return lines.length > 0 && h("details.skipped", h("summary", "Rounded occupancies, by size"), lines);
 }
