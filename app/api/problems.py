@@ -102,7 +102,9 @@ def _translate(request: Request, error: Exception) -> ApiError:
             return ApiError(503, "unavailable", detail, headers=RETRY_SOON)
         case StorageFullError():
             log.error("the disk is full", extra=about)
-            return ApiError(507, "storage_full", f"{error} Delete jobs, or add space.")
+            return ApiError(
+                507, "storage_full", f"{error} Free some space on its disk, then try again."
+            )
         case DamagedDataError():
             log.error("stored data is damaged", extra=about)
             remedy = "Submit the request again with ?reuse=false, or restore a backup."

@@ -63,6 +63,11 @@ def decode(data: bytes) -> str:
     return text
 
 
+def is_unicode(data: bytes) -> bool:
+    """False where `decode` has to guess the code page."""
+    return bool(_wide_encoding(data)) or data.decode(errors="ignore").encode() == data
+
+
 def plain(text: str) -> str:
     """The text with the spaces, minus signs and quotes of a word processor made ASCII."""
     for replacement, pattern in _TYPOGRAPHY.items():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from app.readers.cif import read_cif
-from app.readers.encoding import decode, plain
+from app.readers.encoding import decode, is_unicode, plain
 from app.readers.extxyz import read_extxyz
 from app.readers.faults import bad_file, shown, too_many_sites
 from app.readers.lines import Lines
@@ -50,6 +50,9 @@ def parse(data: bytes, max_sites: int = 2000) -> Parsed:
         sites = parent.get("sites") if isinstance(parent, dict) else None
         if isinstance(sites, list) and len(sites) > max_sites:
             raise too_many_sites(f"{len(sites):,} sites", max_sites)
+        if not is_unicode(data):
+            message = "The file is not UTF-8, so its names were read as Windows-1252. If they look "
+            notices.append(Notice("encoding", f"{message}wrong, save it as UTF-8."))
         return Parsed(document, "request", notices)
     if structures := find_structures(document):
         return Parsed(read_pymatgen(structures, max_sites, notices), "pymatgen", notices)

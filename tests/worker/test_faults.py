@@ -161,7 +161,6 @@ def test_a_unit_that_kills_its_worker_fails_its_job_with_the_signal(start):
 def test_a_full_disk_fails_the_job_that_fills_it(start):
     stack, client = start(workers=1)
     earlier = client.run(fcc(1, 8))
-    job = under_way(client)
     if isinstance(stack, Lab):
         stack.execute(
             text(
@@ -171,10 +170,11 @@ def test_a_full_disk_fails_the_job_that_fills_it(start):
             )
         )
     else:
-        # The system now refuses this worker's writes beyond a megabyte into any file.
+        # The system leaves this worker room for small writes, and not for a large job's unit.
         (worker,) = stack.back.children("worker")
-        worker.rlimit(resource.RLIMIT_FSIZE, (10**6, resource.RLIM_INFINITY))
-    job = client.job(job, wait=60)
+        room = max(file.stat().st_size for file in stack.back.data_dir.iterdir()) + 10**6
+        worker.rlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+    job = client.job(client.submit(fcc(27)), wait=60)
     assert (job["status"], job["error"]["code"]) == ("failed", "storage_full")
     assert len(client.structures(earlier)) == 631
     client.run(fcc(1, 7))

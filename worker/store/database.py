@@ -4,7 +4,7 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -77,12 +77,23 @@ class Database:
 
         Unless it is `durable`, a crash of the database's machine may undo it, though only whole.
         """
-        with _translated_errors(), self._writer.begin() as connection:
-            if self.file:
-                _begin_writing(connection, durable)
-            elif not durable:
-                connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
-            yield connection
+        try:
+            with _translated_errors(), self._writer.begin() as connection:
+                if self.file:
+                    _begin_writing(connection, durable)
+                elif not durable:
+                    connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+                yield connection
+        except StorageFullError:
+            with suppress(StorageFullError, StorageUnavailableError):
+                self.checkpoint()
+            raise
+
+    def checkpoint(self) -> None:
+        """Moves SQLite's log into its file, so that later writes reuse the log's space."""
+        if self.file:
+            with self.read() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").close()
 
     def close(self) -> None:
         self.engine.dispose()

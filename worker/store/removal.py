@@ -49,9 +49,7 @@ def purge(database: Database, seconds: float) -> None:
             _remove_some(connection, serial)
         # SQLite's writers poll for the lock, so they get it only if it is left free for a while.
         time.sleep((time.monotonic() - started) / 2)
-    if database.file:
-        with database.read() as connection:
-            connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").close()
+    database.checkpoint()
 
 
 def _remove_some(connection: Connection, serial: int) -> None:

@@ -50,7 +50,7 @@ def read_structure(
     files: JobFiles, index: Index, detail: Details, format: Format = "json"
 ) -> Response:
     """Read one structure, as JSON or as a file. `format=pymatgen` gives pymatgen's own JSON."""
-    return files.one(_structure_at(files.listing, index), format, detail)
+    return files.one(structure_at(files.listing, index), format, detail)
 
 
 @router.get("/supercells", response_model=SupercellPage)
@@ -59,7 +59,7 @@ def list_supercells(listing: JobListing, limit: Limit = 100, cursor: Cursor = No
     return respond(supercell_page(listing, limit, cursor))
 
 
-def _structure_at(listing: Listing, index: int) -> StoredBatch:
+def structure_at(listing: Listing, index: int) -> StoredBatch:
     job = listing.job
     if index >= job.stored:
         remedy = "Wait for more, or ask" if job.active else "Ask"

@@ -11,7 +11,7 @@ from app.api.access import Caller
 from app.api.backend import Backend, Service
 from app.api.inputs import JobListing, parameter, v1_router
 from app.api.problems import problems
-from app.api.routes.structures import Index, _structure_at
+from app.api.routes.structures import Index, structure_at
 from app.api.waiting import while_connected
 from app.models.fields import doc
 from app.models.interpretation import SpaceGroup
@@ -63,6 +63,6 @@ async def read_symmetry(
 
 
 def _crystal(service: Backend, listing: Listing, index: int) -> tuple[Crystal, float]:
-    crystal = Crystal.of(_structure_at(listing, index), listing.catalog.surface)
+    crystal = Crystal.of(structure_at(listing, index), listing.catalog.surface)
     asked = json.loads(describe_job(service.database, listing.job).request)
     return crystal, crystal.default_tolerance(asked["symmetry"]["tolerance"])

@@ -3,6 +3,7 @@ import json
 import pytest
 from pymatgen.core import DummySpecies, Lattice, Molecule, Structure
 
+from app.readers import parse
 from tests.app.readers.reading import SAMPLES, codes, coords, lattice, read, refusal, species
 
 YSZ = SAMPLES["pymatgen"]
@@ -47,6 +48,12 @@ def test_moments_are_left_out_with_a_warning():
 def test_a_wrapped_structure_is_found():
     assert read(f'{{"energy": -1, "structure": {YSZ}}}') == read(YSZ)
     assert codes(read(f"[{YSZ}, {YSZ}]")) == ["several_structures"]
+
+
+@pytest.mark.parametrize(("encoding", "warnings"), [("utf-8", 0), ("utf-16", 0), ("cp1251", 1)])
+def test_a_requests_name_is_right_or_else_there_is_a_warning(encoding, warnings):
+    parsed = parse(json.dumps(REQUEST | {"name": "сплав"}, ensure_ascii=False).encode(encoding))
+    assert (parsed.request["name"] != "сплав") == len(parsed.warnings) == warnings
 
 
 @pytest.mark.parametrize("document", [REQUEST, {"request": REQUEST, "format": "cif"}])
