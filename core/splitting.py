@@ -2,6 +2,9 @@
 
 Unique structures crowd into the low ranks, so equal ranges would not do. The cuts are quantiles of
 random labelings made canonical. They decide only who does the work, never its result.
+
+In the highest ranks the search rejects much and finds little: the last hundredth of the structures
+can take a third of the time. So the last part of a long search is halved again and again.
 """
 
 from itertools import pairwise
@@ -15,6 +18,7 @@ from core.tree import CAP, COUNT, DISPLACED, POOL
 
 IMAGES_PER_PART = 200_000
 """What the samples for one part may cost. There are from 8 to 64 of them."""
+LONG_SEARCH_PARTS = 8
 
 
 def split(bench: Workbench, pair: Pair, parts: int) -> list[Task]:
@@ -32,6 +36,13 @@ def split(bench: Workbench, pair: Pair, parts: int) -> list[Task]:
     arrows[(levels[:, DISPLACED] == 0)[labelings]] = EMPTY
     make_canonical(tree, bench.group(pair), labelings, arrows)
     keys = sort_keys(tree, labelings, arrows)
-    quantiles = sorted(range(samples), key=keys.__getitem__)[each::each]
-    cuts = {rank_of(tree, labelings[i].tolist(), arrows[i].tolist()) for i in quantiles}
+    rising = sorted(range(samples), key=keys.__getitem__)
+    quantiles = rising[each::each]
+    if parts >= LONG_SEARCH_PARTS:
+        quantiles += (rising[-(each >> halvings)] for halvings in range(1, each.bit_length()))
+    cuts = [rank_of(tree, labelings[i].tolist(), arrows[i].tolist()) for i in quantiles]
+    if parts >= LONG_SEARCH_PARTS:
+        # Past the last sample, the cuts go on at the pace of the halvings.
+        pace = (cuts[-1] - cuts[-4]) // 3
+        cuts += [min(cuts[-1] + steps * pace, tree.leaves - 1) for steps in (1, 2, 4)]
     return [Task(pair, low, high) for low, high in pairwise(sorted({0, *cuts, CAP}))]

@@ -141,13 +141,14 @@ def _batched(tasks: Iterable[tuple[str, Costed]]) -> list[Unit]:
     total = sum(cost for _, (_, cost) in listed)
     target = total / ceil(total / min(UNIT, max(total / 8, PART)))
     batches: list[tuple[str, list[Costed]]] = []
-    filled = 0.0
+    room, left = 0.0, total
     for kind, (task, cost) in listed:
-        if not batches or batches[-1][0] != kind or filled + cost / 2 > target:
+        if not batches or batches[-1][0] != kind or cost / 2 > room:
             batches.append((kind, []))
-            filled = 0.0
+            # A long job's last units are smaller, so that its workers finish together.
+            room = min(target, max(left / 4, PART))
         batches[-1][1].append((task, cost))
-        filled += cost
+        room, left = room - cost, left - cost
     return [
         Unit(write_spec(kind, [task for task, _ in batch]), sum(cost for _, cost in batch) / total)
         for kind, batch in batches
