@@ -9,8 +9,20 @@ import argparse
 import sqlite3
 from contextlib import closing
 from functools import partial
+from statistics import median
 
-from harness import Service, connect, count, finish, job_seconds, machine, read, seconds, serve
+from harness import (
+    Json,
+    Service,
+    connect,
+    count,
+    finish,
+    job_seconds,
+    machine,
+    read,
+    seconds,
+    serve,
+)
 from workloads import GEHLENITE, cubic_fcc, fcc, fcc_up_to
 
 
@@ -57,21 +69,30 @@ def large(repeats: int) -> None:
 
 
 def workers(repeats: int) -> None:
-    one_cell = fcc(36).request | {"sizes": None, "supercells": [[3, 3, 4]], "counts": {"Au": 18}}
-    for name, request in (("fcc size 27", fcc(27).request), ("one 36-site supercell", one_cell)):
+    """The two services take turns, and the speed-up is the median over those pairs of runs."""
+
+    def one_cell(sides: list[int], atoms: int) -> Json:
+        return fcc(1).request | {"sizes": None, "supercells": [sides], "counts": {"Au": atoms}}
+
+    requests = {
+        "fcc size 27": fcc(27).request,
+        "one supercell, 18 atoms on 36 sites": one_cell([3, 3, 4], 18),
+        "one supercell, 11 atoms on 48 sites": one_cell([3, 4, 4], 11),
+        "one supercell, 7 atoms on 108 sites": cubic_fcc(3, {"Au": 7}),
+    }
+    for name, request in requests.items():
         with serve(1) as one, serve(2) as two, connect(one.url) as slow, connect(two.url) as fast:
             times = [[job_seconds(c, request, 1) for c in (slow, fast)] for _ in range(repeats + 1)]
-            alone, together = (
-                sorted(column[1:])[repeats // 2] for column in zip(*times, strict=True)
-            )
+            alone, together = map(median, zip(*times[1:], strict=True))
+            ratio = median(a / b for a, b in times[1:])
             print(
                 f"{name}, {count(slow, request):,} structures: {alone:.2f} s on one worker, "
-                f"{together:.2f} s on two: {alone / together:.2f} times as fast"
+                f"{together:.2f} s on two: {ratio:.2f} times as fast"
             )
 
 
 def dilute(repeats: int) -> None:
-    for cells, counts in ((5, {"Au": 2, "Ag": 2}), (6, {"Au": 4})):
+    for cells, counts in ((5, {"Au": 2, "Ag": 2}), (6, {"Au": 4}), (3, {"Au": 7})):
         with serve(workers=1, one_core=True) as service, connect(service.url) as client:
             request = cubic_fcc(cells, counts)
             print(

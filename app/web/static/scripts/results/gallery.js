@@ -123,7 +123,7 @@ export class Gallery {
       h("span.caption", h("b", formula(structure.formula)), " ", h("span.quiet", `#${whole(index)}`)),
       " ",
       h("span.caption.quiet", h("span", `size ${size}`), " ", h("span", "degeneracy ", brief(degeneracy, 7))),
-      perCell !== undefined && [" ", h("span.caption", `${energy(perCell)} per cell`)],
+      perCell !== undefined && [" ", h("span.caption", `${energy(perCell)} per prim. cell`)],
     );
     return h("li", link);
   }
