@@ -7,9 +7,10 @@ Times are medians, from POST to `succeeded` on a warm service, unless a line say
 
 import argparse
 import sqlite3
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from functools import partial
-from statistics import median
+from statistics import mean, median
 
 from harness import (
     Json,
@@ -69,7 +70,7 @@ def large(repeats: int) -> None:
 
 
 def workers(repeats: int) -> None:
-    """The two services take turns, and the speed-up is the median over those pairs of runs."""
+    """Two services that share nothing, each with a copy of the job, show the machine's limit."""
 
     def one_cell(sides: list[int], atoms: int) -> Json:
         return fcc(1).request | {"sizes": None, "supercells": [sides], "counts": {"Au": atoms}}
@@ -81,13 +82,19 @@ def workers(repeats: int) -> None:
         "one supercell, 7 atoms on 108 sites": cubic_fcc(3, {"Au": 7}),
     }
     for name, request in requests.items():
-        with serve(1) as one, serve(2) as two, connect(one.url) as slow, connect(two.url) as fast:
-            times = [[job_seconds(c, request, 1) for c in (slow, fast)] for _ in range(repeats + 1)]
-            alone, together = map(median, zip(*times[1:], strict=True))
-            ratio = median(a / b for a, b in times[1:])
+        with ExitStack() as stack, ThreadPoolExecutor(2) as pool:
+            one, twin, two = (
+                stack.enter_context(connect(stack.enter_context(serve(n)).url)) for n in (1, 1, 2)
+            )
+            run = partial(job_seconds, request=request, repeats=1)
+            rounds = [
+                (run(one), run(two), mean(pool.map(run, (one, twin)))) for _ in range(repeats + 1)
+            ][1:]
             print(
-                f"{name}, {count(slow, request):,} structures: {alone:.2f} s on one worker, "
-                f"{together:.2f} s on two: {ratio:.2f} times as fast"
+                f"{name}, {count(one, request):,} structures: "
+                f"{median(alone for alone, _, _ in rounds):.2f} s on one worker, and two are "
+                f"{median(alone / shared for alone, shared, _ in rounds):.2f} times as fast "
+                f"(two services {median(2 * alone / apart for alone, _, apart in rounds):.2f})"
             )
 
 
