@@ -8,6 +8,7 @@ also reports what a unit of work costs them. The exit status is 1 if any job was
 """
 
 import argparse
+import gc
 import os
 import random
 import statistics
@@ -22,8 +23,8 @@ import httpx
 import psutil
 import psycopg
 import redis
-from harness import connect, machine, read, serve, submit
-from workloads import FCC, fcc, fcc_up_to
+from harness import Json, connect, machine, read, serve, submit
+from workloads import FCC, cubic_fcc, fcc, fcc_up_to
 
 SMALL_TOTAL = 631
 """Binary structures on fcc at sizes 1 to 8."""
@@ -91,7 +92,7 @@ def cpu_seconds(processes: list[psutil.Process]) -> float:
     return sum(sum(process.cpu_times()[:4]) for process in processes)
 
 
-def unit_cost(url: str, service: psutil.Process, size: int) -> None:
+def unit_cost(url: str, service: psutil.Process, name: str, request: Json) -> None:
     """What the servers spend on one large job, with the checkpoint that writes it out."""
     database = psycopg.connect(os.environ["SUPERENUM_DATABASE_URL"], autocommit=True)
     broker = redis.Redis.from_url(os.environ["SUPERENUM_BROKER_URL"])
@@ -114,18 +115,17 @@ def unit_cost(url: str, service: psutil.Process, size: int) -> None:
 
     with database, broker, connect(url) as client:
         before = totals()
-        path = submit(client, fcc(size).request)
+        path = submit(client, request)
         job = read(client, path, wait=600)
         after = totals()
         units = value("SELECT unit_count FROM jobs WHERE id = %s", job["id"])
-        client.delete(path)
     work, sql, log, queue, commands = ((b - a) / units for a, b in zip(before, after, strict=True))
-    print(f"One of the {units:.0f} units of fcc size {size} costs")
+    print(f"One of the {units:.0f} units of {name} costs")
     print(f"  a worker {work * 1e3:.0f} ms of processor time")
     print(f"  PostgreSQL {sql * 1e3:.1f} ms and {log / 1e6:.2f} MB of write-ahead log")
     print(f"  Redis {queue * 1e3:.2f} ms and {commands:.1f} commands")
     print(f"So each core of PostgreSQL feeds {work / sql:.1f} workers on this job,")
-    print(f"and each worker makes {log / work / 1e6:.0f} MB of log a second.")
+    print(f"and each worker makes {log / work / 1e6:.1f} MB of log a second.")
 
 
 def main() -> None:
@@ -140,11 +140,15 @@ def main() -> None:
     options = parser.parse_args()
     shared = all(os.environ.get(f"SUPERENUM_{part}_URL") for part in ("DATABASE", "BROKER"))
     print(machine())
+    # Otherwise this client pauses for 50 ms now and then, to look through its own imports.
+    gc.freeze()
     with serve(options.workers) as service:
         url = service.url
         complete = small_jobs(url, options.jobs, options.clients)
         if shared:
-            unit_cost(url, service.process, options.large_size)
+            size = options.large_size
+            unit_cost(url, service.process, f"fcc size {size}", fcc(size).request)
+            unit_cost(url, service.process, "7 atoms on 108 sites", cubic_fcc(3, {"Au": 7}))
         page_reads(url, options.large_size, options.reads)
     sys.exit(0 if complete else 1)
 

@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import logging
+import os
 import resource
 import secrets
 import socket
@@ -27,6 +28,9 @@ from worker.store.schema import migrate
 log = logging.getLogger(__name__)
 
 Role = Literal["serve", "api", "worker"]
+
+# Beside the API, workers fill every core, and must give way to a request.
+_WORKER_NICENESS = 8
 
 
 def run_service(
@@ -163,6 +167,8 @@ def _worker_starter(
     group = f"{socket.gethostname()}-{folder if role == 'serve' else secrets.token_hex(4)}"
 
     def work(child: Child) -> None:
+        if role == "serve":
+            os.nice(_WORKER_NICENESS)
         run_worker(settings, f"{child.name}@{group}", child.last_exit, supervisor.report_ready)
 
     start = partial(supervisor.start, run=work)
