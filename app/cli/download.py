@@ -56,9 +56,9 @@ class Download:
         if structures > _MOST_FILES_UNASKED and not self._output.format:
             raise refused(
                 "too_many_files",
-                f"This would write {structures:,} files. Choose one file for all, with --format "
-                "extxyz or poscar.zip; keep fewer, with --first, --random or --lowest-energy; or "
-                "insist with --format poscar.",
+                f"This would write {structures:,} files. Keep fewer, with --first, --random or "
+                "--lowest-energy. If the service can store so many, --format extxyz or poscar.zip "
+                "puts them in one file, and --format poscar writes them all.",
             )
 
     def save(self, client: Client, job: Json, staging: Path) -> Json:
