@@ -172,3 +172,10 @@ def test_what_cannot_be_written_is_refused_before_the_search(service, api, tmp_p
     assert advice in error["detail"]
     assert names(tmp_path) == []
     assert api.read("/v1/enumerations", limit=1)["items"] == before
+
+
+def test_a_flood_of_files_is_refused_unless_it_was_asked_for(service, tmp_path):
+    error = failure(2, "run", FCC, "--sizes", 20, "--url", service.url, "--out", tmp_path / "out")
+    assert error["code"] == "too_many_files"
+    assert "1,715,551 files" in error["detail"]
+    assert not (tmp_path / "out").exists()
