@@ -8,7 +8,6 @@ from app import readers
 from app.models.conversion import fingerprint, to_problem
 from app.models.validation import read_request
 from core.plan import make_plan
-from core.summary import Summary
 from core.units import prepare
 from worker.settings import Settings
 from worker.store.database import Database
@@ -26,7 +25,7 @@ class Desk:
 
 def count(desk: Desk, body: bytes) -> str:
     plan = make_plan(to_problem(read_request(body)), desk.settings.limits)
-    return _summary_json(plan.summary)
+    return _json(plan.summary.to_json())
 
 
 def plan_job(desk: Desk, body: bytes, owner: str, reuse: bool) -> Job | tuple[Submission, Draft]:
@@ -42,7 +41,7 @@ def plan_job(desk: Desk, body: bytes, owner: str, reuse: bool) -> Job | tuple[Su
     if existing := screen(desk.database, desk.settings, submission):
         return existing
     work = prepare(problem, desk.settings.limits)
-    texts = Description(request.model_dump_json(exclude_none=True), _summary_json(work.summary))
+    texts = Description(request.model_dump_json(exclude_none=True), _json(work.summary.to_json()))
     return submission, Draft.of(work, texts)
 
 
@@ -50,19 +49,6 @@ def parse(desk: Desk, body: bytes) -> str:
     parsed = readers.parse(body, desk.settings.max_parent_sites)
     warnings = [vars(warning) for warning in parsed.warnings]
     return _json({"request": parsed.request, "format": parsed.format, "warnings": warnings})
-
-
-def _summary_json(summary: Summary) -> str:
-    return _json(
-        {
-            "total": summary.total,
-            "total_text": str(summary.total),
-            "by_size": summary.by_size,
-            "arrangements": summary.arrangements,
-            "interpretation": summary.interpretation,
-            "warnings": [vars(warning) for warning in summary.warnings],
-        }
-    )
 
 
 def _json(value: object) -> str:

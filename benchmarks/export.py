@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import httpx
 import psutil
 from harness import Json, Service, connect, finish, machine, peak_megabytes, serve
+from workloads import fcc
 
 FORMATS = ("ndjson", "extxyz", "poscar.zip", "cif.zip", "struct_enum.out")
 BINARIES = 95_837
@@ -35,13 +36,8 @@ class Measurement:
     """The median time to read the job meanwhile."""
 
 
-def fcc(species: list[str], count: int) -> Json:
-    lattice = [[0, 1.9, 1.9], [1.9, 0, 1.9], [1.9, 1.9, 0]]
-    return {
-        "parent": {"lattice": lattice, "sites": [{"frac_coords": [0, 0, 0], "species": species}]},
-        "sizes": {"min": 16, "max": 16},
-        "select": {"method": "first", "count": count},
-    }
+def first_of_size_16(species: int, count: int) -> Json:
+    return fcc(16, species).request | {"select": {"method": "first", "count": count}}
 
 
 def api_process(service: Service, client: httpx.Client) -> psutil.Process:
@@ -88,7 +84,7 @@ def main() -> int:
     for format in options.format or FORMATS:
         peaks = []
         with serve(workers=1) as service:
-            for request in (fcc(["Cu", "Au"], shorter), fcc(["Cu", "Ag", "Au"], 10 * shorter)):
+            for request in (first_of_size_16(2, shorter), first_of_size_16(3, 10 * shorter)):
                 m = measure(service, request, format)
                 peaks.append(m.peak_mb)
                 print(

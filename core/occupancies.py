@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+SLACK = Fraction(11, 1000)
+"""How far from 1 a sum of rounded occupancies may lie."""
+
 
 def nearest_counts(occupancies: Mapping[int, Fraction], sites: int) -> dict[int, int]:
     """Counts that sum to `sites`, by largest remainder. A tie goes to the species listed first."""

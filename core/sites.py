@@ -10,12 +10,10 @@ import numpy as np
 from core.arrays import FloatArray
 from core.box import close_pairs, reduced
 from core.errors import Notice, RequestError
+from core.occupancies import SLACK
 from core.problem import Problem, Site
 from core.species import VACANCY
 from core.text import listed
-
-SLACK = Fraction(11, 1000)
-"""How far from 1 a sum of rounded occupancies may lie."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ def clean_sites(problem: Problem, box: FloatArray, notices: list[Notice]) -> lis
     sites = [_read(site, index) for index, site in enumerate(problem.sites)]
     distance = problem.merge_distance
     if distance is None:
-        distance = 0.75 if in_angstroms(box) else 0.0
+        distance = default_merge_distance(box)
     sites = _merge_split_sites(sites, lattice, box, distance, notices)
     _refuse_overlaps(sites, lattice, box, problem.tolerance)
     scaled: list[int] = []
@@ -56,6 +54,10 @@ def clean_sites(problem: Problem, box: FloatArray, notices: list[Notice]) -> lis
             )
         )
     return sites
+
+
+def default_merge_distance(box: FloatArray) -> float:
+    return 0.75 if in_angstroms(box) else 0.0
 
 
 def in_angstroms(box: FloatArray) -> bool:

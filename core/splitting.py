@@ -37,11 +37,13 @@ def split(bench: Workbench, pair: Pair, parts: int) -> list[Task]:
     make_canonical(tree, bench.group(pair), labelings, arrows)
     keys = sort_keys(tree, labelings, arrows)
     rising = sorted(range(samples), key=keys.__getitem__)
-    quantiles = rising[each::each]
+
+    def rank(sample: int) -> int:
+        return rank_of(tree, labelings[sample].tolist(), arrows[sample].tolist())
+
+    cuts = [rank(sample) for sample in rising[each::each]]
     if parts >= LONG_SEARCH_PARTS:
-        quantiles += (rising[-(each >> halvings)] for halvings in range(1, each.bit_length()))
-    cuts = [rank_of(tree, labelings[i].tolist(), arrows[i].tolist()) for i in quantiles]
-    if parts >= LONG_SEARCH_PARTS:
+        cuts += [rank(rising[-(each >> halvings)]) for halvings in range(1, each.bit_length())]
         # Past the last sample, the cuts go on at the pace of the halvings.
         pace = (cuts[-1] - cuts[-4]) // 3
         cuts += [min(cuts[-1] + steps * pace, tree.leaves - 1) for steps in (1, 2, 4)]

@@ -1,7 +1,7 @@
 """The answer to "how many, and how was my request understood?", as plain JSON-ready data."""
 
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 from core.errors import Notice
 
@@ -87,3 +87,13 @@ class Summary:
     arrangements: int
     interpretation: Interpretation
     warnings: list[Notice]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "total": self.total,
+            "total_text": str(self.total),
+            "by_size": {str(size): count for size, count in self.by_size.items()},
+            "arrangements": self.arrangements,
+            "interpretation": self.interpretation,
+            "warnings": [vars(warning) for warning in self.warnings],
+        }

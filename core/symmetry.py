@@ -6,7 +6,7 @@ import numpy as np
 import spglib
 
 from core.arrays import FloatArray, IntArray, row_classes
-from core.box import IDENTITY
+from core.box import IDENTITY, reduced
 from core.compiled import kernel
 from core.errors import RequestError
 from core.normal_forms import hermite, minkowski
@@ -87,7 +87,7 @@ def looser_group(
     box: FloatArray, positions: FloatArray, kinds: IntArray, symmetry: Symmetry, surface: bool
 ) -> str | None:
     """The symbol of the group found at 0.1 Å, if that group is larger."""
-    short = minkowski(IDENTITY, box, 3) @ box
+    short = reduced(box)
     try:
         found = _dataset(short, positions, kinds, 0.1)
         kind = spglib.get_symmetry_from_database(found.hall_number) or {}

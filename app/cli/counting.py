@@ -21,14 +21,7 @@ def count_here(request: dict[str, Any]) -> dict[str, Any]:
             signal.signal(number, lambda number, _: os._exit(128 + number))
     with explain_delay(_excuse):
         summary = make_plan(to_problem(validate_request(request)), read_settings().limits).summary
-    return {
-        "total": summary.total,
-        "total_text": str(summary.total),
-        "by_size": {str(size): count for size, count in summary.by_size.items()},
-        "arrangements": summary.arrangements,
-        "interpretation": summary.interpretation,
-        "warnings": [vars(warning) for warning in summary.warnings],
-    }
+    return summary.to_json()
 
 
 def _excuse() -> str:

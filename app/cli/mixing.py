@@ -12,13 +12,14 @@ from app.cli.terminal import say
 from app.cli.values import bounds, exact, whole
 from app.models.fields import SpeciesName
 from app.writers.options import is_element
+from core.occupancies import SLACK
 from core.species import VACANCY, element_of
 from core.text import listed
 
 Species = str | list[str] | dict[str, float]
 
 _SPECIES_NAME = TypeAdapter(SpeciesName)
-_FULL = 0.989
+_FULL = float(1 - SLACK)
 """Occupancies that sum to less leave vacancies."""
 
 
@@ -34,7 +35,7 @@ def mix_sites(sites: list[dict[str, Any]], mix: Sequence[str], replace: Sequence
             if not (chosen and all(names)) or len(shares) not in (0, len(names)):
                 detail = "Write Ti=Nb,Zr to choose freely, or Ti=Nb:1/8,Zr:1/4 for occupancies."
                 raise bad_flag(flag, f"{text[:60]!r} cannot be read. {detail}")
-            if min(shares.values(), default=0) < 0 or sum(shares.values()) > 1.011:
+            if min(shares.values(), default=0) < 0 or sum(shares.values()) > float(1 + SLACK):
                 raise bad_flag(flag, f"The shares in {text[:60]!r} must sum to between 0 and 1.")
             for name in names:
                 _check_name(flag, name)

@@ -11,8 +11,8 @@ from app.cli import values
 from app.cli.exits import bad_flag, refused
 from app.cli.flags import Edits
 from app.cli.mixing import is_mixed, mix_sites, species_on
-from app.cli.terminal import say
-from app.cli.wording import with_flags, with_given_flags
+from app.cli.report import say_warnings
+from app.cli.wording import with_given_flags
 from app.models.validation import validate_request
 from core.errors import RequestError
 from core.species import element_of
@@ -36,8 +36,8 @@ def ask(file: Path, edits: Edits, name: str | None = None, timeout: float | None
     """A well-formed request. The file's warnings are printed at once: they may explain an error."""
     settings = read_settings()
     parsed = readers.parse(_read(file, settings.max_body_bytes), settings.max_parent_sites)
-    for warning in parsed.warnings:
-        say(f"Warning: {with_flags(warning.message)}")
+    warnings = [vars(warning) for warning in parsed.warnings]
+    say_warnings({"warnings": warnings})
     request = deepcopy(parsed.request)
     _edit_parent(request, edits)
     _edit_supercells(request, edits)
@@ -52,7 +52,7 @@ def ask(file: Path, edits: Edits, name: str | None = None, timeout: float | None
             error.code, with_given_flags(error.detail, edited), error.field
         ) from None
     _refuse_an_ordered_crystal(request)
-    return Asked(request, parsed.format, [vars(warning) for warning in parsed.warnings])
+    return Asked(request, parsed.format, warnings)
 
 
 def _read(file: Path, limit: int) -> bytes:

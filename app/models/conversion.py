@@ -13,7 +13,7 @@ import numpy as np
 from app.models import parent, request
 from core import problem
 from core.box import periodic_box
-from core.sites import in_angstroms
+from core.sites import default_merge_distance
 from core.work import ORDER_VERSION
 
 
@@ -56,9 +56,7 @@ def _unusual_merge_distance(posed: problem.Problem) -> float | None:
         return None
     positions = np.array([site.frac_coords for site in posed.sites])
     box = periodic_box(np.array(posed.lattice), positions, posed.surface, posed.tolerance)
-    return (
-        None if posed.merge_distance == (0.75 if in_angstroms(box) else 0) else posed.merge_distance
-    )
+    return None if posed.merge_distance == default_merge_distance(box) else posed.merge_distance
 
 
 def _plain_share(share: str | None) -> str | None:

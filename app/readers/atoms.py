@@ -12,10 +12,11 @@ from app.readers.faults import bad_file, shown, too_many_sites
 from app.readers.names import SYMBOLS, Reading, ion_name
 from core.arrays import FloatArray
 from core.errors import Notice
+from core.occupancies import SLACK
 from core.species import VACANCY
 from core.text import listed
 
-FULL = 1.011 + 1e-9
+FULL = float(1 + SLACK) + 1e-9
 """The most that the rounded occupancies of one site may sum to."""
 ATOMS_PER_SITE = 32
 """With the limit on sites, this bounds the rows that a reader will look at."""
