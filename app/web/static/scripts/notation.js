@@ -1,5 +1,6 @@
 // Numbers, times, formulas and symmetry symbols, written as a crystallographer would.
 
+import { cellParameters } from "./crystal/lattice.js";
 import { h } from "./dom.js";
 
 /** Exact, with thousands marked. It takes a number, a BigInt or a string of digits. */
@@ -71,6 +72,15 @@ export function symbol(text) {
 export function groupFact(group) {
   const term = group.kind === "layer" ? "Layer group" : "Space group";
   return [term, [symbol(group.symbol), h("span.quiet", ` No. ${group.number}`)]];
+}
+
+/** The [term, value] pairs of a cell, for `facts`. */
+export function cellFacts(lattice) {
+  const { lengths, angles } = cellParameters(lattice);
+  return [
+    [h("i", "a, b, c"), `${lengths.map((x) => decimal(x, 3)).join(", ")} Å`],
+    [h("i", "α, β, γ"), angles.map((x) => `${decimal(x, 2)}°`).join(", ")],
+  ];
 }
 
 /** The API marks code with backticks. */

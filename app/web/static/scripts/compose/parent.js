@@ -1,11 +1,11 @@
 // Step 1: the parent's picture, cell and symmetry.
 
 import { Problem } from "../api.js";
-import { cellParameters, determinant, inverse, length, scale, times } from "../crystal/lattice.js";
+import { determinant, inverse, length, scale, times } from "../crystal/lattice.js";
 import { isSurface, parentModel } from "../crystal/model.js";
 import { Viewer } from "../crystal/viewer.js";
 import { facts, fill, h } from "../dom.js";
-import { counted, decimal, groupFact, symbol } from "../notation.js";
+import { cellFacts, counted, decimal, groupFact, symbol } from "../notation.js";
 import { box, claim, labelled, step } from "./fields.js";
 import { readRequired } from "./syntax.js";
 
@@ -59,11 +59,7 @@ export class ParentStep {
     if (text === this.#drawn || !(Math.abs(determinant(parent.lattice)) > 1e-12)) return;
     this.#drawn = text;
     this.#viewer.show(parentModel(parent), "The parent crystal");
-    const { lengths, angles } = cellParameters(parent.lattice);
-    fill(this.#cell, facts([
-      [h("i", "a, b, c"), `${lengths.map((x) => decimal(x, 3)).join(", ")} Å`],
-      [h("i", "α, β, γ"), angles.map((x) => `${decimal(x, 2)}°`).join(", ")],
-    ]));
+    fill(this.#cell, facts(cellFacts(parent.lattice)));
   }
 
   showSymmetry(interpretation) {

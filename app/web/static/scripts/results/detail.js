@@ -1,10 +1,9 @@
 // One structure: in 3D, with its figures. It stands beside the gallery, or over it on a phone.
 
 import { call, newestOnly, report } from "../api.js";
-import { cellParameters } from "../crystal/lattice.js";
 import { Viewer } from "../crystal/viewer.js";
 import { button, facts, fill, h, idOf } from "../dom.js";
-import { brief, decimal, energy, formula, groupFact, prose, whole } from "../notation.js";
+import { brief, cellFacts, decimal, energy, formula, groupFact, prose, whole } from "../notation.js";
 import { oneDownload } from "./downloads.js";
 
 export const WIDE = matchMedia("(min-width: 900px)");
@@ -78,7 +77,6 @@ export class Detail {
   }
 
   #list(structure, symmetry) {
-    const { lengths, angles } = cellParameters(structure.lattice);
     const rows = structure.supercell.map((row) => `[${row.map((n) => decimal(n)).join(" ")}]`);
     const ranked = structure.energy !== undefined;
     fill(this.#facts, facts([
@@ -87,8 +85,7 @@ export class Detail {
       ranked && ["Ewald energy", [energy(structure.energy), h("span.quiet", " for the supercell")]],
       ranked && ["", [energy(structure.energy_per_primitive_cell), h("span.quiet", " per primitive cell")]],
       ["Supercell", [rows.join(" "), h("span.quiet", ` size ${structure.size}`)]],
-      [h("i", "a, b, c"), `${lengths.map((x) => decimal(x, 3)).join(", ")} Å`],
-      [h("i", "α, β, γ"), angles.map((x) => `${decimal(x, 2)}°`).join(", ")],
+      ...cellFacts(structure.lattice),
     ]));
   }
 }
