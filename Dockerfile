@@ -19,7 +19,7 @@ ENV SUPERENUM_PORT=8000
 USER 10001
 WORKDIR /data
 # The kernels are compiled for this processor. On another kind they are compiled again at start.
-RUN ["python", "-c", "from core.warmup import warm_up; warm_up()"]
+RUN ["python", "-c", "from core.jobs.warmup import warm_up; warm_up()"]
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=10s --start-period=5m CMD ["python", "-c", "import os, httpx; httpx.get(f\"http://127.0.0.1:{os.environ['SUPERENUM_PORT']}/healthz\", trust_env=False).raise_for_status()"]
 ENTRYPOINT ["superenum"]

@@ -25,12 +25,12 @@ from workloads import LADDERS, Alloy, Compound, fcc
 
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
-from core.catalog import Catalog
-from core.chunks import read_chunk
-from core.direct import run_all
+from core.jobs.in_process import run_all
+from core.jobs.scheduling import prepare
+from core.jobs.warmup import warm_up
 from core.limits import Limits
-from core.units import prepare
-from core.warmup import warm_up
+from core.storage.catalogs import read_catalog
+from core.storage.chunk_reader import read_chunk
 
 COLOURS = {"superenum": "#0072b2", "enumlib": "#e69f00", "supercell": "#009e73", "icet": "#999999"}
 
@@ -46,7 +46,7 @@ class Result:
 def in_process(request: Json, repeats: int) -> tuple[float, float]:
     work = prepare(to_problem(validate_request(request)), Limits())
     search = seconds(lambda: list(run_all(work)), repeats)
-    catalog, chunks = Catalog.from_bytes(work.catalog), list(run_all(work))
+    catalog, chunks = read_catalog(work.catalog), list(run_all(work))
     started, unpacked = time.perf_counter(), 0
     for chunk in chunks[:: len(chunks) // 10 + 1]:
         unpacked += sum(map(len, read_chunk(catalog, chunk.data, limit=200_000)))

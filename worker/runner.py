@@ -9,8 +9,8 @@ from functools import lru_cache, partial
 from typing import TypeVar
 
 from core.errors import CountMismatchError, DamagedDataError, StoppedError
-from core.execute import run_unit
-from core.work import Outcome
+from core.jobs.execute import run_unit
+from core.jobs.protocol import Outcome
 from worker.broker import Broker
 from worker.errors import StorageFullError, StorageUnavailableError
 from worker.settings import Settings

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from app.api.planners import Planners
 from app.api.waiting import Endings
+from app.planning.lanes import Planners
 from worker.broker import Broker
 from worker.settings import Settings
 from worker.store.database import Database

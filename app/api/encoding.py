@@ -13,9 +13,9 @@ import numpy as np
 import orjson
 
 from app.api.inputs import Detail
-from core.catalog import Catalog
-from core.geometry import SiteTable
-from core.work import Supercell
+from core.crystal.catalog import Catalog
+from core.crystal.supercells import Supercell
+from core.storage.geometry import SiteTable
 from worker.store.jobs import Description, Job
 from worker.store.listing import StoredBatch
 

@@ -11,8 +11,8 @@ from app.api.access import OwnedJob, authenticate
 from app.api.backend import Service
 from app.api.problems import ApiError, problems
 from app.models.fields import quoted, suggestion
+from core.crystal.formula import parse_formula
 from core.errors import RequestError
-from core.formula import parse_formula
 from worker.store.listing import Filter, Listing
 
 MOST_INDEX = 10**18

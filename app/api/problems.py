@@ -14,6 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from app.models.validation import explain
+from app.planning.lanes import PlannerDiedError
 from core.errors import DamagedDataError, RequestError
 from worker.errors import (
     JobNotFoundError,
@@ -72,7 +73,7 @@ def handle_errors(app: FastAPI) -> None:
 
     for kind in (
         *(ApiError, RequestError, RequestValidationError, HTTPException, ClientDisconnect),
-        *(JobNotFoundError, TooManyJobsError),
+        *(JobNotFoundError, TooManyJobsError, PlannerDiedError),
         *(StorageUnavailableError, StorageFullError, DamagedDataError, Exception),
     ):
         app.add_exception_handler(kind, handler)
@@ -96,6 +97,8 @@ def _translate(request: Request, error: Exception) -> ApiError:
             return ApiError(404, "not_found", str(error))
         case TooManyJobsError():
             return ApiError(429, "job_quota", str(error), headers=RETRY_SOON)
+        case PlannerDiedError():
+            return ApiError(503, "unavailable", str(error), headers=RETRY_SOON)
         case StorageUnavailableError():
             log.warning("the database does not answer", extra=about)
             detail = "The database does not answer. Nothing is lost: try again in a moment."

@@ -8,8 +8,8 @@ from app.cli.exits import STOP_SIGNALS
 from app.cli.terminal import explain_delay
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
-from core.plan import make_plan
-from core.warmup import is_compiled
+from core.jobs.plan import make_plan
+from core.jobs.warmup import is_compiled
 from worker.settings import read_settings
 
 

@@ -15,7 +15,7 @@ from app.cli.report import counted
 from app.cli.terminal import say, show
 from app.cli.unzip import unzip
 from app.writers.options import is_element, read_options
-from core.species import VACANCY, element_of
+from core.crystal.species import VACANCY, element_of
 from core.text import listed
 
 Json = dict[str, Any]

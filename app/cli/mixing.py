@@ -12,8 +12,8 @@ from app.cli.terminal import say
 from app.cli.values import bounds, exact, whole
 from app.models.fields import SpeciesName
 from app.writers.options import is_element
-from core.occupancies import SLACK
-from core.species import VACANCY, element_of
+from core.crystal.sites import SLACK
+from core.crystal.species import VACANCY, element_of
 from core.text import listed
 
 Species = str | list[str] | dict[str, float]

@@ -14,8 +14,8 @@ from app.cli.mixing import is_mixed, mix_sites, species_on
 from app.cli.report import say_warnings
 from app.cli.wording import with_given_flags
 from app.models.validation import validate_request
+from core.crystal.species import element_of
 from core.errors import RequestError
-from core.species import element_of
 from worker.settings import read_settings
 
 Json = dict[str, Any]

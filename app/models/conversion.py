@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from app.models import parent, request
-from core import problem
-from core.box import periodic_box
-from core.sites import default_merge_distance
-from core.work import ORDER_VERSION
+from core.crystal import problem
+from core.crystal.periodic_box import periodic_box
+from core.crystal.sites import default_merge_distance
+from core.jobs.protocol import ORDER_VERSION
 
 
 def to_problem(asked: request.EnumerationRequest) -> problem.Problem:

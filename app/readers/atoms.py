@@ -11,9 +11,9 @@ from app.readers.cell import SAME_POSITION, as_json, near_pairs
 from app.readers.faults import bad_file, shown, too_many_sites
 from app.readers.names import SYMBOLS, Reading, ion_name
 from core.arrays import FloatArray
+from core.crystal.sites import SLACK
+from core.crystal.species import VACANCY
 from core.errors import Notice
-from core.occupancies import SLACK
-from core.species import VACANCY
 from core.text import listed
 
 FULL = float(1 + SLACK) + 1e-9

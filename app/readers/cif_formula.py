@@ -11,7 +11,7 @@ from app.readers.cif_syntax import Block
 from app.readers.faults import shown
 from app.readers.names import SYMBOLS
 from app.readers.numerals import as_real
-from core.species import VACANCY
+from core.crystal.species import VACANCY
 from core.text import listed
 
 _FORMULA_TERM = re.compile(r"([A-Z][a-z]?)([0-9]+\.?[0-9]*|\.[0-9]+)?")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import gemmi
 
-from core.species import VACANCY
+from core.crystal.species import VACANCY
 
 ELEMENTS = tuple(gemmi.Element(number).name for number in range(1, 119))
 """By atomic number, from hydrogen."""

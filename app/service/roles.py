@@ -119,7 +119,7 @@ def _start_broker(supervisor: Supervisor, settings: Settings, path: Path) -> Set
 
 
 def _load_kernels(supervisor: Supervisor, until: Callable[[], bool]) -> None:
-    from core.warmup import is_compiled, warm_up
+    from core.jobs.warmup import is_compiled, warm_up
 
     if not is_compiled():
         log.warning("Compiling the search kernels. This happens once, and takes a minute or two.")
@@ -137,7 +137,7 @@ def _api_starter(
     from app.api.application import create_app
     from app.api.backend import Backend
     from app.api.server import run_api
-    from app.service.planner import run_planner
+    from app.planning.process import run_planner
 
     app = create_app()
     listener = resources.unix_listener(sockets / "planners")

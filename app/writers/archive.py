@@ -6,7 +6,7 @@ from contextlib import closing
 from app.writers.frames import indices
 from app.writers.source import Source
 from app.writers.zipstream import Spool, ZipStream
-from core.species import VACANCY
+from core.crystal.species import VACANCY
 from worker.store.listing import StoredBatch
 
 Writer = Callable[[Source, StoredBatch], Iterator[bytes]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.writers.frames import Frames, facts, rows
 from app.writers.source import Source
-from core.species import VACANCY
+from core.crystal.species import VACANCY
 from worker.store.listing import StoredBatch
 
 

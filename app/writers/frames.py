@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import FloatArray, IntArray
-from core.species import element_of
+from core.crystal.species import element_of
 from worker.store.listing import StoredBatch
 
 

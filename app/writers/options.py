@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import gemmi
 
+from core.crystal.species import VACANCY, element_of
 from core.errors import RequestError
-from core.species import VACANCY, element_of
 from core.text import listed
 
 _PAIR = re.compile(r"\s*([^:=\s]+)\s*[:=]\s*([^:=\s]+)\s*")

@@ -8,7 +8,7 @@ import numpy as np
 from app.writers.frames import Frames, facts
 from app.writers.options import is_element
 from app.writers.source import Source
-from core.species import element_of
+from core.crystal.species import element_of
 from worker.store.listing import StoredBatch
 
 

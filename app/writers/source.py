@@ -8,10 +8,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from app.writers.options import Options
-from core.catalog import Catalog
-from core.geometry import SiteTable
-from core.species import VACANCY, charge_of, element_of
-from core.tree import Tree
+from core.crystal.catalog import Catalog
+from core.crystal.species import VACANCY, charge_of, element_of
+from core.search.tree import Tree
+from core.storage.geometry import SiteTable
 from worker.store.jobs import Job
 from worker.store.listing import StoredBatch
 

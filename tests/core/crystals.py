@@ -4,14 +4,14 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from core.catalog import Catalog
-from core.chunks import read_chunk
-from core.direct import run_all
-from core.geometry import SiteTable
+from core.crystal.problem import CountRange, Problem, Site
+from core.jobs.in_process import run_all
+from core.jobs.plan import make_plan
+from core.jobs.scheduling import prepare
 from core.limits import Limits
-from core.plan import make_plan
-from core.problem import CountRange, Problem, Site
-from core.units import prepare
+from core.storage.catalogs import read_catalog
+from core.storage.chunk_reader import read_chunk
+from core.storage.geometry import SiteTable
 
 ORIGIN = (0.0, 0.0, 0.0)
 FCC = ((0.0, 2.0, 2.0), (2.0, 0.0, 2.0), (2.0, 2.0, 0.0))
@@ -52,14 +52,14 @@ def summary(problem, **limits):
 
 
 def batches(work):
-    catalog = Catalog.from_bytes(work.catalog)
+    catalog = read_catalog(work.catalog)
     return [batch for chunk in run_all(work) for batch in read_chunk(catalog, chunk.data)]
 
 
 def structures(problem):
     """Everything that a job stores, decoded. `key` identifies a structure within the request."""
     work = prepare(problem, Limits())
-    catalog = Catalog.from_bytes(work.catalog)
+    catalog = read_catalog(work.catalog)
     tables = {cell.id: SiteTable(catalog, cell) for cell in work.supercells}
     found = []
     for batch in batches(work):

@@ -12,7 +12,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from core.envelope import FORMAT_VERSION
+from core.storage.envelope import FORMAT_VERSION
 from tests.client import LONG, fcc, path_of
 from tests.processes import Service, superenum
 from worker.store.schema import revisions

@@ -9,7 +9,7 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import MetaData, create_engine, insert, text
 
-from core.envelope import FORMAT_VERSION
+from core.storage.envelope import FORMAT_VERSION
 from tests.client import fcc
 from tests.stored.record import HERE, readings
 from worker.settings import Settings

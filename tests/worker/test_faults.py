@@ -9,7 +9,7 @@ import httpx
 import pytest
 from sqlalchemy import func, select, text, update
 
-from core.envelope import seal
+from core.storage.envelope import seal
 from tests.client import LONG, eventually, fcc, path_of, problem
 from tests.worker.stacks import Embedded, Lab, Stack, serial_of
 from worker.broker import TASK, Broker

@@ -10,9 +10,9 @@ from sqlalchemy import delete, func, select, update
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
 from core.errors import CountMismatchError, DamagedDataError
-from core.execute import run_unit
+from core.jobs.execute import run_unit
+from core.jobs.scheduling import prepare
 from core.limits import Limits
-from core.units import prepare
 from tests.client import fcc
 from worker.errors import JobNotFoundError
 from worker.store import leases, tables

@@ -7,12 +7,13 @@ from typing import Any, NoReturn
 
 from sqlalchemy import BigInteger, Row, bindparam, func, select
 
-from core.catalog import Catalog
-from core.chunks import Batch, count_in_chunk, read_chunk
+from core.crystal.catalog import Catalog
+from core.crystal.formula import FormulaKey, formula_tag
+from core.crystal.supercells import Supercell
 from core.errors import DamagedDataError
-from core.formula import FormulaKey, formula_tag
-from core.geometry import SiteTable
-from core.work import Supercell
+from core.storage.catalogs import read_catalog
+from core.storage.chunk_reader import Batch, count_in_chunk, read_chunk
+from core.storage.geometry import SiteTable
 from worker.store.database import Database
 from worker.store.jobs import Job, get_job
 from worker.store.settlement import tie_of
@@ -47,7 +48,7 @@ _BLOCK = (
     .limit(1)
 )
 
-_catalog_of = lru_cache(maxsize=32)(Catalog.from_bytes)
+_catalog_of = lru_cache(maxsize=32)(read_catalog)
 _supercells_of = lru_cache(maxsize=32)(unpack_block)
 
 

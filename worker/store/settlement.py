@@ -8,8 +8,9 @@ from itertools import accumulate
 from sqlalchemy import BigInteger, Connection, bindparam, delete, exc, insert, select, update
 
 from core.errors import CountMismatchError
-from core.ledger import settle
-from core.work import Chunk, Outcome, Unit
+from core.jobs.ledger import settle
+from core.jobs.protocol import Outcome, Unit
+from core.storage.chunk_writer import Chunk
 from worker.store.database import Database
 from worker.store.jobs import Ending, Job, end_job, lock_active
 from worker.store.leases import Claim, Lease

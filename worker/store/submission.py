@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, func, insert, select
 
 from core.errors import RequestError
-from core.work import ORDER_VERSION, Unit, Work
+from core.jobs.protocol import ORDER_VERSION, Unit, Work
 from worker.errors import TooManyJobsError
 from worker.settings import Settings
 from worker.store.database import Database, Now, take_turns

@@ -7,9 +7,9 @@ import json
 import zlib
 from collections.abc import Iterator, Sequence
 
+from core.crystal.problem import Matrix
+from core.crystal.supercells import Supercell
 from core.errors import DamagedDataError
-from core.problem import Matrix
-from core.work import Supercell
 
 _VERSION = 1
 _BLOCK = 128

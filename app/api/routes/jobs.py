@@ -5,7 +5,6 @@ from typing import Annotated, Any
 from fastapi import Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app import planning
 from app.api.access import Caller, OwnedJob
 from app.api.backend import Backend, Service
 from app.api.encoding import job_json
@@ -15,6 +14,7 @@ from app.api.problems import problems
 from app.api.streaming import JSON, respond
 from app.api.waiting import while_connected
 from app.models import responses
+from app.planning import answers
 from worker import lifecycle
 from worker.store.jobs import Description, Job, Status, describe_job
 
@@ -47,7 +47,7 @@ async def submit_job(
     Requests are the same if they differ only in `name`, `timeout_seconds` and spelt-out defaults.
     So it is safe to send one again when its answer was lost.
     """
-    work = service.planners.run(caller.owner, planning.plan_job, body, caller.owner, reuse)
+    work = service.planners.run(caller.owner, answers.plan_job, body, caller.owner, reuse)
     planned = await while_connected(request, work)
     if isinstance(planned, Job):
         return await run_in_threadpool(_answer, service, planned)

@@ -2,7 +2,6 @@
 
 from fastapi import Request, Response
 
-from app import planning
 from app.api.access import Caller
 from app.api.backend import Service
 from app.api.inputs import REQUEST_BODY, Body, v1_router
@@ -10,6 +9,7 @@ from app.api.problems import problems
 from app.api.streaming import JSON
 from app.api.waiting import while_connected
 from app.models.responses import Count, ParsedFile
+from app.planning import answers
 
 router = v1_router("", "Before a job")
 
@@ -26,7 +26,7 @@ async def count_structures(
     request: Request, body: Body, caller: Caller, service: Service
 ) -> Response:
     """Count the distinct structures exactly, without a search. The total has no limit."""
-    work = service.planners.run(caller.owner, planning.count, body)
+    work = service.planners.run(caller.owner, answers.count, body)
     return Response(await while_connected(request, work), media_type=JSON)
 
 
@@ -36,5 +36,5 @@ async def parse_file(request: Request, body: Body, caller: Caller, service: Serv
 
     The body is the file itself, and its content tells the format.
     """
-    work = service.planners.run(caller.owner, planning.parse, body)
+    work = service.planners.run(caller.owner, answers.parse, body)
     return Response(await while_connected(request, work), media_type=JSON)

@@ -15,7 +15,7 @@ from app.api.routes.structures import Index, structure_at
 from app.api.waiting import while_connected
 from app.models.fields import doc
 from app.models.interpretation import SpaceGroup
-from app.structure_symmetry import Crystal, space_group
+from app.planning.structure_symmetry import Crystal, space_group
 from worker.store.jobs import describe_job
 from worker.store.listing import Listing
 

@@ -8,8 +8,8 @@ from app.models.conversion import to_problem
 from app.models.validation import validate_request
 from app.readers import parse
 from core.errors import RequestError
+from core.jobs.plan import make_plan
 from core.limits import Limits
-from core.plan import make_plan
 from tests.app.readers.reading import ROOT, SAMPLES
 
 CASES = ROOT.parent / "shared" / "cases"

@@ -1,0 +1,1 @@
+"""Which numbers of atoms a supercell may hold."""

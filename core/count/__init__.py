@@ -1,0 +1,1 @@
+"""Pólya's count of the distinct structures, made before any search."""

@@ -1,0 +1,109 @@
+"""The exact number of unique structures, by Pólya's theorem and before any search.
+
+With label exchange it is de Bruijn's extension: the average runs over renamings too.
+"""
+
+import numpy as np
+
+from core.arrays import AnyArray, IntArray, ShortArray, row_classes
+from core.compositions.palette import Palette
+from core.count.cycles import Cycles, CycleType, cycle_index
+from core.count.fixed_labelings import Demand, FixedLabelings, Renaming
+from core.crystal.catalog import Catalog
+from core.crystal.permutations import Group
+from core.errors import CountMismatchError
+
+
+class Counter:
+    """Counts the compositions of one size in any of its supercells.
+
+    Compositions that differ only in which colour has which count are of one kind, and are counted
+    once. Results are arrays of Python integers, by kind.
+    """
+
+    def __init__(
+        self,
+        catalog: Catalog,
+        size: int,
+        compositions: ShortArray,
+        exchange: bool,
+        fixed: FixedLabelings,
+    ) -> None:
+        self._catalog, self._size, self._fixed = catalog, size, fixed
+        self._known: dict[CycleType, AnyArray] = {}
+        self._palettes: list[Palette] = []
+        self._pools: list[tuple[list[tuple[Demand, ...]], IntArray]] = []
+        self._renamings: dict[tuple[int, int], list[Renaming]] = {}
+        self._orders: AnyArray | int = 1
+        if exchange:
+            fixed.spend(len(compositions) * len(catalog.colours))
+            self.kinds: IntArray = np.arange(len(compositions))
+            self._palettes = [
+                Palette(catalog, size, tuple(row), True) for row in compositions.tolist()
+            ]
+            self._orders = np.array([palette.tie_order for palette in self._palettes], object)
+        else:
+            self._sort_into_kinds(compositions)
+
+    def unique(self, group: Group, keep_superperiodic: bool) -> AnyArray:
+        index = cycle_index(group, self._catalog.site_pools(self._size), keep_superperiodic)
+        total = np.zeros(1, object)
+        for cycle_type, weight in index.items():
+            total = total + weight * self._fixed_by(cycle_type)
+        self._fixed.spend(len(index) * len(total) // 20)
+        order = self._orders * group.order
+        if (total % order).any():
+            raise CountMismatchError(f"The operations of a size {self._size} cell are not a group.")
+        counts: AnyArray = total // order
+        return counts
+
+    def arrangements(self) -> AnyArray:
+        """The labelings of one supercell, renamings included."""
+        if self._palettes:
+            return np.array([palette.arrangements for palette in self._palettes], object)
+        directions = len(self._catalog.directions)
+        sites = [count * self._size for count in self._catalog.pool_sites]
+        return self._fixed_by(CycleType(1, tuple((Cycles(1, directions, n),) for n in sites)))
+
+    def _sort_into_kinds(self, compositions: ShortArray) -> None:
+        colours, found = self._catalog.colours, []
+        for pool in range(len(self._catalog.pool_sites)):
+            columns = [i for i, colour in enumerate(colours) if colour.pool == pool]
+            displaced = np.array([colours[i].displaced for i in columns], np.uint16)
+            codes = np.sort(compositions[:, columns].astype(np.uint16) * 2 + displaced, axis=1)
+            first, classes = row_classes(codes)
+            self._fixed.spend(len(first) * len(columns) // 2)
+            demands = [
+                tuple(Demand(code >> 1, bool(code & 1)) for code in row if code > 1)
+                for row in codes[first].tolist()
+            ]
+            found.append((demands, classes))
+        first, self.kinds = row_classes(np.stack([classes for _, classes in found], axis=1))
+        self._pools = [(demands, classes[first]) for demands, classes in found]
+
+    def _fixed_by(self, cycle_type: CycleType) -> AnyArray:
+        if cycle_type not in self._known:
+            count = self._with_renamings if self._palettes else self._as_named
+            self._known[cycle_type] = count(cycle_type)
+        return self._known[cycle_type]
+
+    def _as_named(self, cycle_type: CycleType) -> AnyArray:
+        total = np.ones(1, object)
+        for cycles, (demands, classes) in zip(cycle_type.pools, self._pools, strict=True):
+            self._fixed.spend(len(demands) // 2 + len(classes) // 20)
+            ways = [self._fixed.ways(cycles, cycle_type.repeats, demand) for demand in demands]
+            total = total * np.array(ways, object)[classes]
+        return total
+
+    def _with_renamings(self, cycle_type: CycleType) -> AnyArray:
+        longest = max(cycles.length for pool in cycle_type.pools for cycles in pool)
+        totals = []
+        for i, palette in enumerate(self._palettes):
+            key = i, min(longest, max(map(len, palette.tied), default=1))
+            if key not in self._renamings:
+                self._renamings[key] = list(self._fixed.renamings(palette, longest))
+            renamings = self._renamings[key]
+            totals.append(
+                sum(r.members * self._fixed.under(cycle_type, r, palette) for r in renamings)
+            )
+        return np.array(totals, object)

@@ -1,0 +1,1 @@
+"""The parent crystal: its sites, its symmetry, and its supercells with their groups."""

@@ -1,0 +1,173 @@
+"""A supercell's symmetry group, as permutations of its searched sites and of the directions."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from core.arrays import IntArray, ShortArray
+from core.compiled import kernel
+from core.crystal.normal_forms import (
+    as_matrix,
+    determinant,
+    hermite,
+    multiply,
+    quotient_index,
+    representatives,
+    smith,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Operation r * n + t is rotation r, then translation t of n. So translations come first.
+
+    No two operations act alike, but one may fix every site and still turn arrows. Supercells
+    with equal `key` have the same group, and so the same counts and the same tree.
+    """
+
+    key: tuple[object, ...]
+    snf: tuple[int, ...]
+    translations: ShortArray
+    rotations: ShortArray
+    turns: ShortArray
+
+    @property
+    def order(self) -> int:
+        return len(self.rotations) * len(self.translations)
+
+    @cached_property
+    def table(self) -> ShortArray:
+        """`table[g, s]` is where operation g takes site s."""
+        table = np.empty((len(self.rotations), *self.translations.shape), np.int16)
+        for rows, rotation in zip(table, self.rotations, strict=True):
+            self.translations.take(rotation, axis=1, out=rows, mode="clip")
+        return table.reshape(self.order, -1)
+
+    @cached_property
+    def unturns(self) -> ShortArray:
+        """`unturns[g, d]` is the direction that operation g takes to d."""
+        inverse = np.argsort(self.turns, axis=1).astype(np.int16)
+        return inverse.repeat(len(self.translations), axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Action:
+    """How the parent's operations move the searched sites of its primitive cell.
+
+    Operation r takes site p in cell t to `moves[r, p]` in `t @ rotations[r] + shifts[r, p]`, and
+    direction d to `turns[r, d]`. The catalog's cell is `cells` times the primitive one, and its
+    searched site i is primitive site `sites[i]` in cell `offsets[i]`.
+    """
+
+    rotations: IntArray
+    moves: IntArray
+    shifts: IntArray
+    turns: ShortArray
+    cells: IntArray
+    sites: IntArray
+    offsets: IntArray
+
+    def to_json(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name).tolist() for field in fields(self)}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Action":
+        arrays: dict[str, Any] = {
+            name: np.array(value, np.int16 if name == "turns" else np.int64)
+            for name, value in data.items()
+        }
+        return cls(**arrays)
+
+    def in_primitive_cells(self, hnf: IntArray) -> IntArray:
+        """The HNF over the primitive lattice of a supercell of the catalog's cell."""
+        matrix = hnf @ self.cells
+        return hermite(matrix, abs(determinant(as_matrix(matrix))))
+
+    def group(self, hnf: IntArray) -> Group:
+        """The operations that map this supercell's lattice onto itself."""
+        count = self.moves.shape[1]
+        primitive = self.in_primitive_cells(hnf) if len(self.sites) > count else hnf
+        snf, right = smith(primitive)
+        kept, images = _rotate_sites(primitive, snf, right, self.rotations, self.moves, self.shifts)
+        distinct = {
+            images[i].tobytes() + self.turns[r].tobytes(): i for i, r in enumerate(kept.tolist())
+        }
+        identity, *others = distinct
+        actions = (identity, *sorted(others))
+        chosen = [distinct[action] for action in actions]
+        shape = tuple(snf.tolist())
+        translations, rotations = _translations(shape, count), images[chosen]
+        key: tuple[object, ...] = (shape, *actions)
+        if primitive is not hnf:
+            # Sites are numbered by the cell as given, not by the primitive one.
+            steps = representatives(hnf, *smith(hnf)) @ self.cells + self.offsets[:, None]
+            digits = np.moveaxis(steps @ right % snf, -1, 0)
+            old = self.sites[:, None] * len(translations) + np.ravel_multi_index(
+                tuple(digits), shape
+            )
+            new = np.argsort(old.ravel()).astype(np.int16)
+            translations = np.ascontiguousarray(new[translations[:, old.ravel()]])
+            rotations = np.ascontiguousarray(new[rotations[:, old.ravel()]])
+            key = (*key, new.tobytes())
+        return Group(key, shape, translations, rotations, self.turns[kept[chosen]])
+
+
+@lru_cache(maxsize=16)
+def _translations(snf: tuple[int, ...], sites: int) -> ShortArray:
+    table = addition_table(snf)
+    starts = np.arange(sites, dtype=np.int16) * np.int16(len(table))
+    return (table[:, None, :] + starts[:, None]).reshape(len(table), -1)
+
+
+def addition_table(snf: tuple[int, ...]) -> ShortArray:
+    """The sums of the quotient group's elements, by their numbers."""
+    table = np.zeros((1, 1), np.int16)
+    for order in snf:
+        cyclic = np.add.outer(np.arange(order), np.arange(order)) % order
+        both = table[:, None, :, None] * order + cyclic[None, :, None, :]
+        table = both.reshape(len(table) * order, -1).astype(np.int16)
+    return table
+
+
+@kernel
+def _rotate_sites(
+    hnf: IntArray,
+    snf: IntArray,
+    right: IntArray,
+    rotations: IntArray,
+    moves: IntArray,
+    shifts: IntArray,
+) -> tuple[IntArray, ShortArray]:
+    """The rotations that keep the superlattice, and the site permutation of each.
+
+    Each is followed by the translation that leaves site 0's image in cell 0, so that rotations
+    which differ only by a translation come out equal.
+    """
+    cells = representatives(hnf, snf, right)
+    size, sites = len(cells), moves.shape[1]
+    kept = np.zeros(len(rotations), np.int64)
+    images = np.empty((len(rotations), sites * size), np.int16)
+    turned = np.zeros((3, 3), np.int64)
+    count = 0
+    for r in range(len(rotations)):
+        w = rotations[r]
+        multiply(hnf, w, turned)
+        outside = 0
+        for i in range(3):
+            outside += quotient_index(turned[i, 0], turned[i, 1], turned[i, 2], snf, right)
+        if outside:
+            continue
+        for p in range(sites):
+            for t in range(size):
+                a, b, c = cells[t, 0], cells[t, 1], cells[t, 2]
+                x = a * w[0, 0] + b * w[1, 0] + c * w[2, 0] + shifts[r, p, 0] - shifts[r, 0, 0]
+                y = a * w[0, 1] + b * w[1, 1] + c * w[2, 1] + shifts[r, p, 1] - shifts[r, 0, 1]
+                z = a * w[0, 2] + b * w[1, 2] + c * w[2, 2] + shifts[r, p, 2] - shifts[r, 0, 2]
+                images[count, p * size + t] = moves[r, p] * size + quotient_index(
+                    x, y, z, snf, right
+                )
+        kept[count] = r
+        count += 1
+    return kept[:count], images[:count]

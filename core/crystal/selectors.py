@@ -1,0 +1,65 @@
+"""The keys of `composition`, `counts` and `displacements.counts`: `Fe`, `Fe3+` or `Fe@B`."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from core.crystal.species import element_of
+from core.errors import RequestError
+from core.text import listed
+
+
+@dataclass(frozen=True)
+class Selector:
+    species: frozenset[int]
+    sublattice: str | None
+
+    def covers(self, species: int, sublattice: str | None) -> bool:
+        return species in self.species and self.sublattice in (None, sublattice)
+
+
+def covered_species(name: str, species: Sequence[str], field: str) -> frozenset[int]:
+    """The species that `name` stands for: itself and, if it is an element, its ions."""
+    covered = frozenset(i for i, known in enumerate(species) if name in (known, element_of(known)))
+    if not covered:
+        raise RequestError(
+            "unknown_species",
+            f'{field} names "{name}", which no site may hold. {_choices(name, species)}',
+            field,
+        )
+    return covered
+
+
+def read_selector(
+    key: str,
+    field: str,
+    species: Sequence[str],
+    sites: Sequence[tuple[Sequence[int], str | None]],
+) -> Selector:
+    """`sites` gives each site's allowed species and sublattice. The result covers at least one."""
+    name, at, sublattice = key.partition("@")
+    field = f"{field}.{key}"
+    selector = Selector(covered_species(name, species, field), sublattice if at else None)
+    names = list(dict.fromkeys(name for _, name in sites if name is not None))
+    if at and sublattice not in names:
+        raise RequestError(
+            "unknown_sublattice",
+            f'{field} names sublattice "{sublattice}", which no site has. '
+            + (_choices(sublattice, names) if names else "Name it in parent.sites[].sublattice."),
+            field,
+        )
+    if not any(selector.covers(s, where) for allowed, where in sites for s in allowed):
+        raise RequestError(
+            "unknown_species",
+            f'No site of sublattice "{sublattice}" may hold {name}. Add it to those sites\' '
+            f"species, or remove {field}.",
+            field,
+        )
+    return selector
+
+
+def _choices(name: str, known: Sequence[str]) -> str:
+    lowered = {word.lower(): word for word in known}
+    near = difflib.get_close_matches(name.lower(), lowered, n=1)
+    hint = f'Did you mean "{lowered[near[0]]}"? ' if near else ""
+    return f"{hint}Use one of {listed(known, 32)}."

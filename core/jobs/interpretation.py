@@ -1,0 +1,148 @@
+"""How a request was understood, as the user is told."""
+
+from collections import Counter, defaultdict
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from core.arrays import ShortArray
+from core.compositions.occupancies import nearest_counts, worst_error
+from core.compositions.rules import Rules
+from core.crystal.parent import Parent, orbits
+from core.errors import Notice
+from core.jobs.summary import (
+    ActualOccupancy,
+    Composition,
+    Interpretation,
+    PrimitiveSite,
+    Sublattice,
+)
+from core.text import listed, of_sizes
+
+COMPOSITIONS_SHOWN = 100
+
+
+def interpret(
+    parent: Parent,
+    rules: Rules,
+    blocks: list[tuple[int, int, ShortArray]],
+    skipped: dict[int, str],
+    keep_superperiodic: bool,
+    charges: list[float] | None,
+) -> Interpretation:
+    """`blocks` gives each size in use, its number of supercells and its compositions."""
+    catalog, symmetry = parent.catalog, parent.symmetry
+    first = np.unique(symmetry.primitive_site, return_index=True)[1].tolist()
+    sites = [
+        PrimitiveSite(
+            frac_coords=coords,
+            species=list(parent.sites[i].species),
+            sublattice=parent.roles[i].sublattice,
+        )
+        for i, coords in zip(first, parent.primitive_coords.tolist(), strict=True)
+    ]
+    leaders: dict[int, int] = {}
+    input_orbits = {
+        index: leaders.setdefault(orbit, site.inputs[0])
+        for site, orbit in zip(parent.sites, orbits(symmetry).tolist(), strict=True)
+        for index in site.inputs
+    }
+    shown = islice(((size, row) for size, _, rows in blocks for row in rows), COMPOSITIONS_SHOWN)
+    return Interpretation(
+        space_group={**symmetry.group, "rotations": len(parent.action.rotations)},
+        primitive_cell={
+            "lattice": parent.primitive_lattice.tolist(),
+            "sites": sites,
+            "cells_in_input": symmetry.cell_count,
+        },
+        input_orbits=[input_orbits[index] for index in sorted(input_orbits)],
+        species=list(catalog.species),
+        directions=catalog.directions.tolist(),
+        charges=None if charges is None else dict(zip(catalog.species, charges, strict=True)),
+        sublattices=_sublattices(parent, rules, [size for size, _, _ in blocks]),
+        keep_superperiodic=keep_superperiodic,
+        supercell_count=sum(supercells for _, supercells, _ in blocks),
+        composition_count=sum(len(rows) for _, _, rows in blocks),
+        compositions=[_composition(rules, size, row.tolist()) for size, row in shown],
+        skipped_sizes=[{"size": size, "reason": skipped[size]} for size in sorted(skipped)],
+    )
+
+
+def occupancy_notices(rules: Rules, sizes: list[int]) -> list[Notice]:
+    """A warning for each sublattice whose actual shares are not those asked for."""
+    notices, names = [], rules.catalog.species
+    for name, occupancies in rules.occupancies.items():
+        sites = {size: rules.sublattice_sites(name) * size for size in sizes}
+        worst = max(sizes, key=lambda size: worst_error(occupancies, sites[size])[0])
+        if worst_error(occupancies, sites[worst])[0] > Fraction(1, 10**8):
+            counts = nearest_counts(occupancies, sites[worst])
+            changes = [
+                f"{names[s]} {float(share):.4g} to {counts[s] / sites[worst]:.4g}"
+                for s, share in occupancies.items()
+            ]
+            notices.append(
+                Notice(
+                    "occupancies_rounded",
+                    f'On sublattice "{name}" whole atoms change the occupancies: {listed(changes)} '
+                    f"at size {worst}. interpretation.sublattices has every size.",
+                )
+            )
+        for s, share in occupancies.items():
+            if absent := [n for n in sizes if not nearest_counts(occupancies, sites[n])[s]]:
+                notices.append(
+                    Notice(
+                        "species_rounded_away",
+                        f'{names[s]} (occupancy {float(share):.4g} on sublattice "{name}") rounds '
+                        f"to nothing at {of_sizes(absent)}. One needs about {round(1 / share):,} "
+                        "such sites: use a larger supercell to keep it.",
+                    )
+                )
+    return notices
+
+
+def _sublattices(parent: Parent, rules: Rules, sizes: list[int]) -> list[Sublattice]:
+    names, members = parent.catalog.species, defaultdict(list)
+    for site, role in zip(parent.sites, parent.roles, strict=True):
+        if role.sublattice is not None:
+            members[role.sublattice].append(site)
+    sublattices = []
+    for name, group in members.items():
+        occupancies, actual = parent.occupancies.get(name, {}), []
+        for size in sizes if occupancies else ():
+            sites = rules.sublattice_sites(name) * size
+            counts = {names[s]: n for s, n in nearest_counts(occupancies, sites).items()}
+            shares = {species: count / sites for species, count in counts.items()}
+            actual.append(ActualOccupancy(size=size, counts=counts, shares=shares))
+        sublattices.append(
+            Sublattice(
+                name=name,
+                sites=len(group) // parent.symmetry.cell_count,
+                input_sites=sorted(index for site in group for index in site.inputs),
+                species=list(dict.fromkeys(kind for site in group for kind in site.species)),
+                requested={names[s]: float(share) for s, share in occupancies.items()} or None,
+                actual=actual,
+            )
+        )
+    return sublattices
+
+
+def _composition(rules: Rules, size: int, counts: list[int]) -> Composition:
+    catalog = rules.catalog
+    by_sublattice: dict[str, Counter[str]] = defaultdict(Counter)
+    displaced: Counter[str] = Counter()
+    for colour, count in zip(catalog.colours, counts, strict=True):
+        species, name = catalog.species[colour.species], rules.pool_names[colour.pool]
+        if count and name is not None:
+            by_sublattice[name][species] += count
+        if count and colour.displaced:
+            displaced[species] += count
+    for i in catalog.fixed:
+        if (name := catalog.sites[i].sublattice) is not None:
+            by_sublattice[name][catalog.species[catalog.sites[i].species[0]]] += size
+    return Composition(
+        size=size,
+        counts=catalog.counts(size, counts),
+        by_sublattice={name: dict(atoms) for name, atoms in by_sublattice.items()},
+        displaced=dict(displaced),
+    )

@@ -1,0 +1,50 @@
+"""What passes between the science and whoever runs and stores a job.
+
+`scheduling.prepare` cuts a plan into units. `execute.run_unit` runs one, anywhere and any number of
+times, with the same outcome. `ledger.settle` takes the outcomes' receipts in the units' order and
+may add units at the end. The job is complete, and verified, when every unit is settled and the
+chunks hold `Work.to_store` structures. All `bytes` here are opaque, versioned and checksummed.
+"""
+
+from dataclasses import dataclass
+
+from core.crystal.supercells import Supercell
+from core.jobs.summary import Summary
+from core.storage.chunk_writer import Chunk
+
+ORDER_VERSION = 1
+"""Raised by a release that lists a new job's structures in another order."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    spec: bytes
+    weight: float
+    """Its share of the job's work. A job's weights, added units included, sum to about 1."""
+
+
+@dataclass(frozen=True)
+class Work:
+    summary: Summary
+    catalog: bytes
+    """For `read_catalog`: needed for as long as the structures are kept."""
+    supercells: list[Supercell]
+    context: bytes
+    """For `run_unit`: needed until the job ends."""
+    units: list[Unit]
+    ledger: bytes
+    """For the first `settle`."""
+    to_store: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    chunks: list[Chunk]
+    """In order. They follow those of the unit before. There may be none."""
+    receipt: bytes
+
+
+@dataclass(frozen=True)
+class Settlement:
+    ledger: bytes
+    more_units: list[Unit]

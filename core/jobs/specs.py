@@ -1,0 +1,66 @@
+"""What a unit is told: the job's context, and its own list of tasks."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import Any
+
+from core.crystal.permutations import Action
+from core.crystal.problem import Selection
+from core.search.pairs import Pair, Space, Task
+from core.select.ewald import Electrostatics
+from core.storage.catalogs import read_catalog, write_catalog
+from core.storage.envelope import seal, unseal
+
+
+def write_spec(kind: str, tasks: Sequence[Task]) -> bytes:
+    supercells = {task.pair.supercell: (task.pair.size, task.pair.hnf) for task in tasks}
+    compositions: dict[tuple[int, ...], int] = {}
+    rows = [
+        (
+            pair.supercell,
+            compositions.setdefault(pair.composition, len(compositions)),
+            pair[4],
+            *rest,
+        )
+        for pair, *rest in tasks
+    ]
+    return seal([kind, list(supercells.items()), list(compositions), rows])
+
+
+def read_spec(head: Any) -> list[Task]:
+    _, listed, compositions, rows = head
+    supercells = {number: (number, size, tuple(hnf)) for number, (size, hnf) in listed}
+    return [
+        Task(Pair(*supercells[supercell], tuple(compositions[composition]), structures), *rest)
+        for supercell, composition, structures, *rest in rows
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Context(Space):
+    select: Selection | None
+    electrostatics: Electrostatics | None
+
+    def to_bytes(self) -> bytes:
+        head = {
+            "action": self.action.to_json(),
+            "keep_superperiodic": self.keep_superperiodic,
+            "exchange": self.exchange,
+            "select": self.select and asdict(self.select),
+            "electrostatics": self.electrostatics,
+        }
+        return seal(head, write_catalog(self.catalog))
+
+
+@lru_cache(maxsize=8)
+def read_context(data: bytes) -> Context:
+    head, body = unseal(data)
+    return Context(
+        read_catalog(bytes(body)),
+        Action.from_json(head["action"]),
+        head["keep_superperiodic"],
+        head["exchange"],
+        head["select"] and Selection(**head["select"]),
+        head["electrostatics"] and Electrostatics(*head["electrostatics"]),
+    )

@@ -1,0 +1,1 @@
+"""Keeping the few structures that answer a question."""

@@ -1,0 +1,1 @@
+"""Structures into bytes, and back into atoms."""

@@ -1,0 +1,173 @@
+"""Structures out of chunks, whose format `packing` describes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import AnyArray, ByteArray, ShortArray
+from core.crystal.catalog import Catalog
+from core.crystal.formula import FormulaKey, element_counts, formula_key, formula_text, lowest_terms
+from core.errors import DamagedDataError
+from core.search.location import labelings_at, location_of
+from core.search.tree import Tree
+from core.storage.envelope import unseal
+from core.storage.run_lengths import decode
+
+BATCH_SITES = 1 << 16
+"""A batch holds about so many sites in all, fixed ones included."""
+ENERGY_STEPS = 10**8
+"""Energies are stored and ranked in steps of one over this, in eV per primitive cell."""
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Consecutive structures of one supercell and composition."""
+
+    start: int
+    """The position of the first in its chunk."""
+    supercell_id: int
+    tree: Tree
+    labelings: ByteArray
+    directions: ShortArray | None
+    """-1 where a site has no arrow. None if the job has no displacements."""
+    degeneracies: list[int]
+    energies_per_primitive_cell: list[float] | None
+
+    def __len__(self) -> int:
+        return len(self.labelings)
+
+    @property
+    def size(self) -> int:
+        return self.tree.size
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        return self.tree.catalog.counts(self.size, self.tree.composition)
+
+    @cached_property
+    def formula(self) -> str:
+        return formula_text(element_counts(self.counts))
+
+    @cached_property
+    def reduced_formula(self) -> str:
+        return formula_text(lowest_terms(element_counts(self.counts)))
+
+    @cached_property
+    def energies(self) -> list[float] | None:
+        if self.energies_per_primitive_cell is None:
+            return None
+        cells = self.size * self.tree.catalog.primitive_cells
+        return [round(energy * cells, 8) for energy in self.energies_per_primitive_cell]
+
+    def locations(self) -> list[list[int]]:
+        levels = self.tree.levels_of(self.labelings, self.directions).tolist()
+        arrows = [[]] * len(self) if self.directions is None else self.directions.tolist()
+        return [location_of(self.tree, *row) for row in zip(levels, arrows, strict=True)]
+
+
+class _Segment(NamedTuple):
+    start: int
+    supercell: int
+    size: int
+    composition: tuple[int, ...]
+    full_order: int
+    kind: str
+    structures: int
+    data: memoryview
+
+
+def count_in_chunk(
+    catalog: Catalog, data: bytes, size: int | None = None, formula: FormulaKey | None = None
+) -> int:
+    return sum(segment.structures for segment in _segments(catalog, data, size, formula))
+
+
+def read_chunk(
+    catalog: Catalog,
+    data: bytes,
+    start: int = 0,
+    limit: int | None = None,
+    size: int | None = None,
+    formula: FormulaKey | None = None,
+    skip: int = 0,
+) -> Iterator[Batch]:
+    """The matching structures from position `start` on, less the first `skip`, up to `limit`."""
+    for segment in _segments(catalog, data, size, formula):
+        first = min(max(start - segment.start, 0), segment.structures)
+        skipped = min(skip, segment.structures - first)
+        first, skip = first + skipped, skip - skipped
+        count = segment.structures - first
+        if limit is not None:
+            count = min(count, limit)
+            limit -= count
+        if count:
+            yield from _batches(catalog, segment, first, first + count)
+        if limit == 0:
+            return
+
+
+def _segments(
+    catalog: Catalog, data: bytes, size: int | None, formula: FormulaKey | None
+) -> Iterator[_Segment]:
+    head, body = unseal(data)
+    compositions = head["compositions"]
+    wanted = [
+        size in (None, cells) and (not formula or formula == formula_key(catalog.counts(cells, c)))
+        for cells, c in compositions
+    ]
+    start = at = 0
+    for supercell, number, full_order, kind, structures, length in head["segments"]:
+        if wanted[number]:
+            cells, counts = compositions[number]
+            part = body[at : at + length]
+            yield _Segment(start, supercell, cells, (*counts,), full_order, kind, structures, part)
+        start += structures
+        at += length
+
+
+_tree = lru_cache(maxsize=512)(Tree)
+
+
+def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Iterator[Batch]:
+    tree = _tree(catalog, segment.size, segment.composition)
+    step = max(16, BATCH_SITES // (len(catalog.sites) * segment.size))
+    for at in range(first, end, step):
+        count = min(step, end - at)
+        energies = None
+        if segment.kind == "runs":
+            ranks, orders = decode(segment.data, at, count)
+            if len(ranks) < count or ranks[-1] >= tree.leaves:
+                raise DamagedDataError("The stored ranks do not fit their composition.")
+            levels, arrows = labelings_at(tree, ranks)
+            labelings = tree.species.take(levels)
+        else:
+            columns = {name: rows[at : at + count] for name, rows in _columns(tree, segment)}
+            orders, labelings = columns["orders"][:, 0], columns["labelings"]
+            arrows = columns["arrows"]
+            if segment.kind == "ranked":
+                energies = (columns["energies"][:, 0] / ENERGY_STEPS).tolist()
+        yield Batch(
+            start=segment.start + at,
+            supercell_id=segment.supercell,
+            tree=tree,
+            labelings=labelings,
+            directions=arrows if tree.directions else None,
+            degeneracies=[segment.full_order // order for order in orders.tolist()],
+            energies_per_primitive_cell=energies,
+        )
+
+
+def _columns(tree: Tree, segment: _Segment) -> Iterator[tuple[str, AnyArray]]:
+    sites, at = len(tree.pools), 0
+    for name, kind, width in (
+        ("orders", "<i4", 1),
+        ("labelings", "u1", sites),
+        ("arrows", "<i2", sites if tree.directions else 0),
+        ("energies", "<i8", int(segment.kind == "ranked")),
+    ):
+        column = np.frombuffer(segment.data, kind, segment.structures * width, at)
+        at += column.nbytes
+        yield name, column.reshape(segment.structures, width)

@@ -1,0 +1,65 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+AFTER_WARM_UP = """
+from dataclasses import replace
+from core.jobs import scheduling
+from core.compiled import KERNELS
+from core.crystal.problem import Selection
+from core.jobs.warmup import is_compiled, warm_up
+from tests.core.crystals import batches, Limits
+from tests.core.jobs.test_requests import REFUSED, RequestError
+from tests.core.search.test_search import LARGER, PAPER
+
+def signatures():
+    return {kernel.__name__: len(kernel.signatures) for kernel in KERNELS}
+
+warm_up()
+warm, scheduling.PART = signatures(), 20_000
+weighted = Selection("random", 9, 0, "degeneracy")
+for problem in [PAPER, *LARGER.values(), *(problem for problem, *_ in REFUSED)]:
+    for select in (None, Selection("first", 9), Selection("random", 9), weighted):
+        if problem.sizes != (30, 30):
+            try:
+                batches(scheduling.prepare(replace(problem, select=select), Limits()))
+            except RequestError:
+                pass
+assert signatures() == warm, {name: n for name, n in signatures().items() if n != warm[name]}
+assert is_compiled()
+"""
+
+
+def test_no_request_compiles_anything_after_the_warm_up():
+    subprocess.run([sys.executable, "-c", AFTER_WARM_UP], cwd=ROOT, check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_BOUNDSCHECK": "1"},
+        {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fma"},
+    ],
+    ids=["no vector extensions, every index checked", "AVX2"],
+)
+def test_the_kernels_are_right_on_lesser_processors(variables, tmp_path):
+    cpu = Path("/proc/cpuinfo")
+    if "avx2" in variables["NUMBA_CPU_FEATURES"] and not (
+        cpu.exists() and "avx2" in cpu.read_text()
+    ):
+        pytest.skip("this processor is not known to have AVX2")
+    tests = [
+        "tests/core/search/test_search.py",
+        "tests/core/select/test_ranking.py",
+        "tests/core/storage/test_chunks.py",
+    ]
+    environment = os.environ | variables | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run(
+        [sys.executable, "-m", "pytest", "-qx", *tests], cwd=ROOT, env=environment, check=True
+    )
