@@ -114,12 +114,9 @@ def _labels(stored: StoredBatch, detail: Detail) -> list[Iterable[bytes]]:
     if detail.location:
         rows = (",".join(map(str, location)).encode() for location in batch.locations())
         columns.append(b',"location":[%s]' % row for row in rows)
-    if batch.energies is not None and batch.energies_per_primitive_cell is not None:
-        pairs = zip(batch.energies, batch.energies_per_primitive_cell, strict=True)
-        columns.append(
-            b"," + _members({"energy": float(whole), "energy_per_primitive_cell": float(part)})
-            for whole, part in pairs
-        )
+    if batch.scores:
+        scores = zip(*batch.scores.values(), strict=True)
+        columns.append(b"," + _members(dict(zip(batch.scores, row, strict=True))) for row in scores)
     return columns
 
 

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
@@ -15,7 +15,7 @@ from starlette.routing import Match
 
 from app.models.validation import explain
 from app.planning.lanes import PlannerDiedError
-from core.errors import DamagedDataError, RequestError
+from core.errors import DamagedDataError, Remedy, RequestError
 from worker.errors import (
     JobNotFoundError,
     StorageFullError,
@@ -49,15 +49,18 @@ class ApiError(Exception):
         detail: str,
         field: str | None = None,
         headers: Mapping[str, str] | None = None,
+        remedies: Sequence[Remedy] = (),
     ) -> None:
         super().__init__(detail)
         self.status, self.code, self.field, self.headers = status, code, field, headers
+        self.remedies = remedies
 
     def response(self) -> Response:
         title = HTTPStatus(self.status).phrase
         body = {"title": title, "status": self.status, "code": self.code, "detail": str(self)}
         if self.field is not None:
             body["field"] = self.field
+        body["remedies"] = [remedy.to_json() for remedy in self.remedies]
         return Response(json.dumps(body), self.status, self.headers, MEDIA_TYPE)
 
 
@@ -85,7 +88,7 @@ def _translate(request: Request, error: Exception) -> ApiError:
         case ApiError():
             return error
         case RequestError():
-            return ApiError(422, error.code, error.detail, error.field)
+            return ApiError(422, error.code, error.detail, error.field, remedies=error.remedies)
         case RequestValidationError():
             faults = [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()]
             return _translate(request, explain(faults))

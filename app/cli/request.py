@@ -36,7 +36,7 @@ def ask(file: Path, edits: Edits, name: str | None = None, timeout: float | None
     """A well-formed request. The file's warnings are printed at once: they may explain an error."""
     settings = read_settings()
     parsed = readers.parse(_read(file, settings.max_body_bytes), settings.max_parent_sites)
-    warnings = [vars(warning) for warning in parsed.warnings]
+    warnings = [warning.to_json() for warning in parsed.warnings]
     say_warnings({"warnings": warnings})
     request = deepcopy(parsed.request)
     _edit_parent(request, edits)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import fields, is_dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -15,6 +15,9 @@ from core.crystal import problem
 from core.crystal.periodic_box import periodic_box
 from core.crystal.sites import default_merge_distance
 from core.jobs.protocol import ORDER_VERSION
+
+_FIRST_FIELDS: dict[type, int] = {problem.Problem: 17, problem.Site: 3, problem.Selection: 4}
+"""The leading fields of these records are always part of a fingerprint."""
 
 
 def to_problem(asked: request.EnumerationRequest) -> problem.Problem:
@@ -36,7 +39,7 @@ def to_problem(asked: request.EnumerationRequest) -> problem.Problem:
         merge_label_exchange=asked.merge_label_exchange,
         charges=dict(sorted(asked.charges.items())),
         charge_neutral=asked.charge_neutral,
-        select=_selection(asked.select) if asked.select else None,
+        select=asked.select.to_selection() if asked.select else None,
     )
 
 
@@ -47,7 +50,24 @@ def fingerprint(posed: problem.Problem) -> str:
         for key, rule in posed.composition.items()
     }
     plain = replace(posed, composition=shares, merge_distance=_unusual_merge_distance(posed))
-    return hashlib.sha256(json.dumps([ORDER_VERSION, asdict(plain)]).encode()).hexdigest()
+    return hashlib.sha256(
+        json.dumps([ORDER_VERSION, _as_first_released(plain)]).encode()
+    ).hexdigest()
+
+
+def _as_first_released(value: Any) -> Any:
+    """As plain data, less the later fields that are not in use. So stored jobs are still reused."""
+    if isinstance(value, tuple):
+        return [_as_first_released(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _as_first_released(item) for key, item in value.items()}
+    if not is_dataclass(value):
+        return value
+    return {
+        field.name: _as_first_released(getattr(value, field.name))
+        for i, field in enumerate(fields(value))
+        if i < _FIRST_FIELDS.get(type(value), i + 1) or getattr(value, field.name) != field.default
+    }
 
 
 def _unusual_merge_distance(posed: problem.Problem) -> float | None:
@@ -109,7 +129,3 @@ def _count_range(rule: int | request.CountRange) -> problem.CountRange:
 def _displacements(arrows: request.Displacements) -> problem.Displacements:
     directions = tuple(map(_vector, arrows.directions)) if arrows.directions else None
     return problem.Displacements(dict(sorted(arrows.counts.items())), directions, arrows.amplitude)
-
-
-def _selection(select: request.Select) -> problem.Selection:
-    return problem.Selection(select.method, select.count, select.seed or 0, select.weighting)

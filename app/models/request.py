@@ -1,6 +1,6 @@
 """A request to count or enumerate. Only its form is checked here: `core` judges the science."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -10,7 +10,6 @@ from app.models.fields import (
     OBJECT,
     ROWS,
     TEXT,
-    WHOLE,
     Count,
     IntegerRow,
     JobName,
@@ -28,6 +27,7 @@ from app.models.fields import (
     invalid,
 )
 from app.models.parent import FCC, MIXED_SITE, Parent
+from app.models.select import Select
 
 _PARENT = {"lattice": FCC, "sites": [MIXED_SITE]}
 EXAMPLE = {"name": "Cu-Au on fcc", "parent": _PARENT, "sizes": {"min": 1, "max": 8}}
@@ -87,36 +87,6 @@ class Symmetry(Strict):
     proper_only: bool = doc(
         "Use proper rotations only, which keeps mirror images apart.", False, default=False
     )
-
-
-class Select(Strict):
-    """The part of the structures to store."""
-
-    method: Literal["first", "random", "lowest_energy"] = doc(
-        "The first in the usual order, a sample without repeats, or those with the lowest Ewald "
-        "energy per primitive cell.",
-        "random",
-    )
-    count: Size = doc("How many to store: all, if there are no more than this.", 100)
-    seed: Annotated[int, Field(ge=0, le=2**64 - 1), WHOLE] | None = doc(
-        "With `random`: the same seed gives the same sample. Without one the service draws a "
-        "seed, and the job's `request` shows it.",
-        7,
-        default=None,
-    )
-    weighting: Literal["uniform", "degeneracy"] = doc(
-        "With `random`: every distinct structure is as likely as any other, or as likely as its "
-        "degeneracy.",
-        "uniform",
-        default="uniform",
-    )
-
-    @model_validator(mode="after")
-    def _random_only(self) -> Self:
-        if self.method != "random" and (self.seed is not None or self.weighting != "uniform"):
-            field = "weighting" if self.seed is None else "seed"
-            raise invalid(f"It means nothing to method '{self.method}'. Remove it.", field)
-        return self
 
 
 def _matrix_form(value: object) -> str:

@@ -15,6 +15,15 @@ _LATTICE = [*FCC[:2], [3.8, 3.8, 0]]
 _TIME = "2030-01-31T12:00:00.000Z"
 
 
+class Remedy(BaseModel):
+    """A change to the request that gets past a fault."""
+
+    message: str = doc("What the change does.", "Allow sizes up to 10.")
+    patch: dict[str, Any] = doc(
+        "A JSON merge patch (RFC 7396) to the request.", {"sizes": {"max": 10}}
+    )
+
+
 class Problem(BaseModel):
     """An error, as in RFC 9457."""
 
@@ -25,6 +34,7 @@ class Problem(BaseModel):
     field: str | None = doc(
         "The dotted path of the field, or the query parameter, to change.", "size", default=None
     )
+    remedies: list[Remedy] = doc("Changes that get past the fault, best first.", default=[])
 
 
 class Notice(BaseModel):
@@ -32,6 +42,7 @@ class Notice(BaseModel):
 
     code: str = doc("The kind of warning, for programs to test.", "occupancies_scaled")
     message: str = doc("What was done, and how to avoid it.", "The occupancies were scaled to 1.")
+    remedies: list[Remedy] = doc("Changes that avoid it, best first.", default=[])
 
 
 class Count(BaseModel):

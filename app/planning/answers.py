@@ -31,7 +31,7 @@ def count(desk: Desk, body: bytes) -> str:
 def plan_job(desk: Desk, body: bytes, owner: str, reuse: bool) -> Job | tuple[Submission, Draft]:
     """The job that already answers the request, or all that is needed to make one."""
     request = read_request(body)
-    if request.select and request.select.method == "random" and request.select.seed is None:
+    if request.select and request.select.needs_seed:
         request.select.seed = secrets.randbits(48)  # JavaScript keeps 53 bits.
         reuse = False
     problem = to_problem(request)
@@ -47,7 +47,7 @@ def plan_job(desk: Desk, body: bytes, owner: str, reuse: bool) -> Job | tuple[Su
 
 def parse(desk: Desk, body: bytes) -> str:
     parsed = readers.parse(body, desk.settings.max_parent_sites)
-    warnings = [vars(warning) for warning in parsed.warnings]
+    warnings = [warning.to_json() for warning in parsed.warnings]
     return _json({"request": parsed.request, "format": parsed.format, "warnings": warnings})
 
 

@@ -53,8 +53,8 @@ def _rows(source: Source, stored: StoredBatch, names: list[str]) -> bytes:
     shared += f",{atom_count(stored)}"
     counts = "".join(f",{batch.counts.get(name, 0)}" for name in source.catalog.species)
     energies = [","] * len(batch)
-    if batch.energies is not None and batch.energies_per_primitive_cell is not None:
-        pairs = zip(batch.energies, batch.energies_per_primitive_cell, strict=True)
+    if "energy" in batch.scores:
+        pairs = zip(batch.scores["energy"], batch.scores["energy_per_primitive_cell"], strict=True)
         energies = [f"{whole:.8f},{part:.8f}" for whole, part in pairs]
     rows = zip(indices(stored), names, batch.degeneracies, energies, strict=True)
     return "".join(

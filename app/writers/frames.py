@@ -81,9 +81,8 @@ def facts(stored: StoredBatch, form: str) -> list[str]:
     fields = [("index", "%d"), ("size", batch.size), ("supercell_id", batch.supercell_id)]
     fields.append(("degeneracy", "%d"))
     columns: list[Sequence[float]] = [indices(stored), batch.degeneracies]
-    if batch.energies is not None and batch.energies_per_primitive_cell is not None:
-        fields += [("energy", "%.8f"), ("energy_per_primitive_cell", "%.8f")]
-        columns += [batch.energies, batch.energies_per_primitive_cell]
+    fields += [(name, "%.8f") for name in batch.scores]
+    columns += batch.scores.values()
     template = "".join(form.format(name, value) for name, value in fields)
     return [template % values for values in zip(*columns, strict=True)]
 

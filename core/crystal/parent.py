@@ -9,6 +9,7 @@ import numpy as np
 from core.arrays import FloatArray, IntArray
 from core.crystal.catalog import FIXED, Catalog, CatalogSite, Colour
 from core.crystal.directions import close_directions
+from core.crystal.exclusions import Exclusions
 from core.crystal.periodic_box import IDENTITY, periodic_box, wrapped
 from core.crystal.permutations import Action
 from core.crystal.problem import Problem
@@ -35,6 +36,7 @@ class Parent:
     """For each sublattice that has any, by species in the order listed."""
     arrows: list[tuple[Selector, int]]
     """Which atoms may be displaced, and how many of them are."""
+    exclusions: Exclusions | None = None
 
 
 def understand(problem: Problem, limits: Limits, notices: list[Notice]) -> Parent:

@@ -14,6 +14,10 @@ class Site:
     species: tuple[str, ...] | Mapping[str, float]
     """The species that may sit here (one: a fixed site), or their occupancies."""
     sublattice: str | None = None
+    assembly: str | None = None
+    group: str | None = None
+    selective_dynamics: tuple[bool, bool, bool] | None = None
+    magmom: float | None = None
 
 
 @dataclass(frozen=True)
@@ -41,16 +45,60 @@ class Displacements:
 
 
 @dataclass(frozen=True)
+class MinDistance:
+    between: tuple[str, str]
+    distance: float
+
+
+@dataclass(frozen=True)
+class CellChoice:
+    max_atoms: int
+    min_atoms: int = 1
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class Spins:
+    moments: Mapping[str, float]
+    net_moment: float | None = None
+
+
+@dataclass(frozen=True)
+class ModelCluster:
+    points: tuple[Vector, ...]
+    energies: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Model:
+    constant: float
+    clusters: tuple[ModelCluster, ...]
+
+
+@dataclass(frozen=True)
 class Selection:
-    method: Literal["first", "random", "lowest_energy"]
+    method: Literal["first", "random", "lowest_energy", "sqs", "ground_states"]
     count: int
+    """0 with `ground_states`."""
     seed: int = 0
     weighting: Literal["uniform", "degeneracy"] = "uniform"
+    cutoffs: tuple[float, ...] | None = None
+    model: Model | None = None
+    search: Literal["exhaustive", "anneal", "auto"] = "exhaustive"
+    steps: int | None = None
+
+    @property
+    def scored(self) -> bool:
+        return self.method not in ("first", "random")
+
+    @property
+    def by_ewald_energy(self) -> bool:
+        return self.method in ("lowest_energy", "ground_states") and self.model is None
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Exactly one of `sizes` and `supercells` is given, and every number is finite."""
+    """Exactly one of `sizes`, `supercells` and `choose_supercell` is given. Numbers are finite."""
 
     lattice: tuple[Vector, Vector, Vector]
     sites: tuple[Site, ...]
@@ -72,3 +120,9 @@ class Problem:
     charges: Mapping[str, float] = field(default_factory=dict)
     charge_neutral: bool = False
     select: Selection | None = None
+    sizes_of_given: bool = False
+    choose_supercell: CellChoice | None = None
+    pool_equal_sites: bool = False
+    min_distances: tuple[MinDistance, ...] = ()
+    avoid_overlap: bool = False
+    spins: Spins | None = None

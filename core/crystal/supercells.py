@@ -189,3 +189,15 @@ def describe(
             )
         )
     return records
+
+
+def site_numbers(hnf: IntArray, sites: IntArray, cells: IntArray) -> IntArray:
+    """The numbers in a supercell of the catalog's searched `sites`, lying in `cells`.
+
+    The result has one more axis, the last: entry t is after the supercell's translation t.
+    """
+    snf, right = smith(hnf)
+    digits = (cells[..., None, :] + representatives(hnf, snf, right)) @ right % snf
+    strides = np.array([snf[1] * snf[2], snf[2], 1])
+    numbers: IntArray = sites[..., None] * int(snf.prod()) + digits @ strides
+    return numbers

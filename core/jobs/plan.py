@@ -154,8 +154,8 @@ def _sizes(problem: Problem, parent: Parent, limits: Limits) -> tuple[list[int],
 
 
 def _charges(problem: Problem, parent: Parent) -> list[float] | None:
-    if problem.select and problem.select.method == "lowest_energy":
-        return species_charges(problem.charges, parent.catalog.species, "lowest_energy")
+    if problem.select and problem.select.by_ewald_energy:
+        return species_charges(problem.charges, parent.catalog.species, problem.select.method)
     if problem.charge_neutral:
         return species_charges(problem.charges, parent.catalog.species, "charge_neutral")
     check_names(problem.charges, parent.catalog.species)

@@ -6,9 +6,11 @@ may add units at the end. The job is complete, and verified, when every unit is 
 chunks hold `Work.to_store` structures. All `bytes` here are opaque, versioned and checksummed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from core.crystal.supercells import Supercell
+from core.errors import Notice
 from core.jobs.summary import Summary
 from core.storage.chunk_writer import Chunk
 
@@ -35,6 +37,7 @@ class Work:
     ledger: bytes
     """For the first `settle`."""
     to_store: int
+    """At most. It is exact unless `Findings` correct it."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,20 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Findings:
+    """What only the search could tell."""
+
+    to_store: int | None = None
+    """The exact number to store, where the plan had only a bound."""
+    summary: dict[str, Any] = field(default_factory=dict)
+    """Fields that replace those of the summary's JSON, such as `total` and `proved`."""
+    warnings: tuple[Notice, ...] = ()
+    """They follow the summary's own."""
+
+
+@dataclass(frozen=True)
 class Settlement:
     ledger: bytes
     more_units: list[Unit]
+    findings: list[Findings]
+    """To be applied to the job, in order."""

@@ -16,8 +16,8 @@ from core.search.pairs import Pair, Workbench
 from core.search.tree import POOL, Tree
 from core.select.energies import ENERGY, ORDER, PAIR, RANK, keep_lowest
 from core.select.ewald import Electrostatics, pair_matrix, with_fixed_atoms
-from core.storage.chunk_reader import ENERGY_STEPS
 from core.storage.chunk_writer import Packer
+from core.storage.scores import ENERGY_STEPS
 
 
 def electrostatics_of(problem: Problem, plan: Plan) -> tuple[Electrostatics, list[Notice]]:
@@ -124,4 +124,6 @@ def write_shortlist(context: Context, shortlist: Shortlist, packer: Packer) -> N
         entries = shortlist.entries[at : (at := at + len(list(run)))]
         (supercell, _, _, full_order), tree = shortlist.sources[source], trees[source]
         rows = labelings_at(tree, entries[:, RANK].copy())
-        packer.add_rows(supercell, tree, full_order, *rows, entries[:, ORDER], entries[:, ENERGY])
+        packer.add_rows(
+            supercell, tree, full_order, *rows, entries[:, ORDER], "ranked", [entries[:, ENERGY]]
+        )

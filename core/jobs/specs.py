@@ -1,14 +1,14 @@
 """What a unit is told: the job's context, and its own list of tasks."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from typing import Any
 
+from core.crystal.exclusions import Exclusions
 from core.crystal.permutations import Action
 from core.crystal.problem import Selection
 from core.search.pairs import Pair, Space, Task
-from core.select.ewald import Electrostatics
 from core.storage.catalogs import read_catalog, write_catalog
 from core.storage.envelope import seal, unseal
 
@@ -40,15 +40,17 @@ def read_spec(head: Any) -> list[Task]:
 @dataclass(frozen=True, eq=False)
 class Context(Space):
     select: Selection | None
-    electrostatics: Electrostatics | None
+    score: Any
+    """What `scored` ranks by, as JSON."""
 
     def to_bytes(self) -> bytes:
         head = {
             "action": self.action.to_json(),
             "keep_superperiodic": self.keep_superperiodic,
             "exchange": self.exchange,
-            "select": self.select and asdict(self.select),
-            "electrostatics": self.electrostatics,
+            "select": self.select and asdict(replace(self.select, model=None)),
+            "exclusions": self.exclusions and self.exclusions.to_json(),
+            "score": self.score,
         }
         return seal(head, write_catalog(self.catalog))
 
@@ -61,6 +63,8 @@ def read_context(data: bytes) -> Context:
         Action.from_json(head["action"]),
         head["keep_superperiodic"],
         head["exchange"],
+        Exclusions.from_json(head["exclusions"]) if head.get("exclusions") else None,
         head["select"] and Selection(**head["select"]),
-        head["electrostatics"] and Electrostatics(*head["electrostatics"]),
+        # The first release knew one score, and stored it under its own name.
+        head.get("score") or head.get("electrostatics"),
     )

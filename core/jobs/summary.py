@@ -79,6 +79,8 @@ class Summary:
     arrangements: int
     interpretation: Interpretation
     warnings: list[Notice]
+    proved: bool | None = None
+    """With `select`, where the plan can say."""
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -87,5 +89,6 @@ class Summary:
             "by_size": {str(size): count for size, count in self.by_size.items()},
             "arrangements": self.arrangements,
             "interpretation": self.interpretation,
-            "warnings": [vars(warning) for warning in self.warnings],
+            "warnings": [warning.to_json() for warning in self.warnings],
+            **({} if self.proved is None else {"proved": self.proved}),
         }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.crystal.catalog import Catalog
+from core.crystal.exclusions import Conflicts, Exclusions
 from core.crystal.permutations import Action, Group
 from core.search.tree import CAP, Tree
 
@@ -42,6 +43,7 @@ class Space:
     action: Action
     keep_superperiodic: bool
     exchange: bool
+    exclusions: Exclusions | None
 
 
 class Workbench:
@@ -51,6 +53,7 @@ class Workbench:
         self.space = space
         self._trees: dict[tuple[int, tuple[int, ...]], Tree] = {}
         self._groups: OrderedDict[tuple[int, ...], Group] = OrderedDict()
+        self._conflicts: tuple[tuple[int, ...], Conflicts] | None = None
 
     def tree(self, pair: Pair) -> Tree:
         key = pair.size, pair.composition
@@ -66,6 +69,14 @@ class Workbench:
                 self._groups.popitem(last=False)
             self._groups[pair.hnf] = group
         return self._groups[pair.hnf]
+
+    def conflicts(self, pair: Pair) -> Conflicts | None:
+        if self.space.exclusions is None:
+            return None
+        if self._conflicts is None or self._conflicts[0] != pair.hnf:
+            hnf = np.array(pair.hnf).reshape(3, 3)
+            self._conflicts = pair.hnf, self.space.exclusions.in_supercell(hnf)
+        return self._conflicts[1]
 
     def full_order(self, pair: Pair) -> int:
         """The degeneracy of a structure with no symmetry."""

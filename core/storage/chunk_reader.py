@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,10 @@ from core.search.location import labelings_at, location_of
 from core.search.tree import Tree
 from core.storage.envelope import unseal
 from core.storage.run_lengths import decode
+from core.storage.scores import SCORES
 
 BATCH_SITES = 1 << 16
 """A batch holds about so many sites in all, fixed ones included."""
-ENERGY_STEPS = 10**8
-"""Energies are stored and ranked in steps of one over this, in eV per primitive cell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,8 @@ class Batch:
     directions: ShortArray | None
     """-1 where a site has no arrow. None if the job has no displacements."""
     degeneracies: list[int]
-    energies_per_primitive_cell: list[float] | None
+    scores: dict[str, list[Any]]
+    """A number for each structure, by the name that it has in pages and files."""
 
     def __len__(self) -> int:
         return len(self.labelings)
@@ -54,13 +54,6 @@ class Batch:
     @cached_property
     def reduced_formula(self) -> str:
         return formula_text(lowest_terms(element_counts(self.counts)))
-
-    @cached_property
-    def energies(self) -> list[float] | None:
-        if self.energies_per_primitive_cell is None:
-            return None
-        cells = self.size * self.tree.catalog.primitive_cells
-        return [round(energy * cells, 8) for energy in self.energies_per_primitive_cell]
 
     def locations(self) -> list[list[int]]:
         levels = self.tree.levels_of(self.labelings, self.directions).tolist()
@@ -136,7 +129,7 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
     step = max(16, BATCH_SITES // (len(catalog.sites) * segment.size))
     for at in range(first, end, step):
         count = min(step, end - at)
-        energies = None
+        scores: dict[str, list[Any]] = {}
         if segment.kind == "runs":
             ranks, orders = decode(segment.data, at, count)
             if len(ranks) < count or ranks[-1] >= tree.leaves:
@@ -147,8 +140,7 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
             columns = {name: rows[at : at + count] for name, rows in _columns(tree, segment)}
             orders, labelings = columns["orders"][:, 0], columns["labelings"]
             arrows = columns["arrows"]
-            if segment.kind == "ranked":
-                energies = (columns["energies"][:, 0] / ENERGY_STEPS).tolist()
+            scores = _scores(tree, segment.kind, columns)
         yield Batch(
             start=segment.start + at,
             supercell_id=segment.supercell,
@@ -156,8 +148,19 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
             labelings=labelings,
             directions=arrows if tree.directions else None,
             degeneracies=[segment.full_order // order for order in orders.tolist()],
-            energies_per_primitive_cell=energies,
+            scores=scores,
         )
+
+
+def _scores(tree: Tree, kind: str, columns: dict[str, AnyArray]) -> dict[str, list[Any]]:
+    scores = {
+        name: (columns[name] / steps if steps > 1 else columns[name])[:, 0].tolist()
+        for name, steps in SCORES[kind].items()
+    }
+    if energies := scores.get("energy_per_primitive_cell"):
+        cells = tree.size * tree.catalog.primitive_cells
+        return {"energy": [round(energy * cells, 8) for energy in energies], **scores}
+    return scores
 
 
 def _columns(tree: Tree, segment: _Segment) -> Iterator[tuple[str, AnyArray]]:
@@ -166,7 +169,7 @@ def _columns(tree: Tree, segment: _Segment) -> Iterator[tuple[str, AnyArray]]:
         ("orders", "<i4", 1),
         ("labelings", "u1", sites),
         ("arrows", "<i2", sites if tree.directions else 0),
-        ("energies", "<i8", int(segment.kind == "ranked")),
+        *((score, "<i8", 1) for score in SCORES[segment.kind]),
     ):
         column = np.frombuffer(segment.data, kind, segment.structures * width, at)
         at += column.nbytes

@@ -6,9 +6,10 @@ supercell and composition, and their degeneracies are the full order over their 
 
 The body holds the segments' bytes. Kind "runs" is a piece of `runs`. Kind "rows" is little-endian
 arrays: stabiliser orders (i4), species (u1 a site), then directions (i2 a site) if the job has
-any. Kind "ranked" is "rows" and then energies per primitive cell (i8, in 1e-8 eV).
+any. The other kinds are "rows" and then the columns (i8) that `scores` lists.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,14 +55,13 @@ class Packer:
         labelings: ShortArray,
         arrows: ShortArray,
         orders: IntArray,
-        energies: IntArray | None = None,
+        kind: str = "rows",
+        scores: Sequence[IntArray] = (),
     ) -> None:
         columns = [orders.astype("<i4"), tree.species[labelings]]
         if tree.directions:
             columns.append(arrows.astype("<i2"))
-        if energies is not None:
-            columns.append(energies.astype("<i8"))
-        kind = "rows" if energies is None else "ranked"
+        columns += [column.astype("<i8") for column in scores]
         step = max(1, CHUNK_BYTES // sum(column[:1].nbytes for column in columns))
         for at in range(0, len(orders), step):
             data = b"".join(column[at : at + step].tobytes() for column in columns)

@@ -83,8 +83,11 @@ def structures(problem):
                     species=atoms.species,
                     frac_coords=table.frac_coords[atoms.sites[i]],
                     displacements=None if batch.directions is None else atoms.displacements[i],
-                    energy=batch.energies and batch.energies[i],
-                    energy_per_cell=batch.energies and batch.energies_per_primitive_cell[i],
+                    scores={name: column[i] for name, column in batch.scores.items()},
+                    energy=batch.scores.get("energy", [None] * len(batch))[i],
+                    energy_per_cell=batch.scores.get(
+                        "energy_per_primitive_cell", [None] * len(batch)
+                    )[i],
                 )
             )
     assert len(found) == work.to_store

@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[3]
 
 AFTER_WARM_UP = """
 from dataclasses import replace
-from core.jobs import scheduling
+from core.jobs import scheduling, batching
 from core.compiled import KERNELS
 from core.crystal.problem import Selection
 from core.jobs.warmup import is_compiled, warm_up
@@ -21,7 +21,7 @@ def signatures():
     return {kernel.__name__: len(kernel.signatures) for kernel in KERNELS}
 
 warm_up()
-warm, scheduling.PART = signatures(), 20_000
+warm, batching.PART = signatures(), 20_000
 weighted = Selection("random", 9, 0, "degeneracy")
 for problem in [PAPER, *LARGER.values(), *(problem for problem, *_ in REFUSED)]:
     for select in (None, Selection("first", 9), Selection("random", 9), weighted):

@@ -9,7 +9,7 @@ import pytest
 
 from core.crystal.problem import Displacements, Selection
 from core.errors import CountMismatchError, StoppedError
-from core.jobs import execute, scheduling
+from core.jobs import batching, listed
 from core.jobs.execute import run_unit
 from core.jobs.in_process import run_all
 from core.jobs.plan import make_plan
@@ -110,8 +110,8 @@ def test_degeneracies_sum_to_the_arrangements(name):
 @pytest.mark.parametrize("name", LARGER)
 def test_the_list_does_not_depend_on_how_the_work_is_cut(name, monkeypatch):
     whole = prepare(LARGER[name], Limits())
-    monkeypatch.setattr(scheduling, "PART", max(p.structures for p in whole.supercells) // 7)
-    monkeypatch.setattr(scheduling, "UNIT", 50_000)
+    monkeypatch.setattr(batching, "PART", max(p.structures for p in whole.supercells) // 7)
+    monkeypatch.setattr(batching, "UNIT", 50_000)
     monkeypatch.setattr(
         descent,
         "allocate",
@@ -147,9 +147,9 @@ def test_structures_come_by_size_supercell_composition_and_location():
     assert all(before < after for before, after in pairwise(keys))
 
 
-@pytest.mark.parametrize("part", [scheduling.PART, 1000])
+@pytest.mark.parametrize("part", [batching.PART, 1000])
 def test_a_wrong_count_fails_the_job_and_says_where(part, monkeypatch):
-    monkeypatch.setattr(scheduling, "PART", part)
+    monkeypatch.setattr(batching, "PART", part)
     work = prepare(fcc(supercells=diagonal(1, 1, 19), counts=exactly(Au=9)), Limits())
     for i, unit in enumerate(work.units):
         head, _ = unseal(unit.spec)
@@ -169,7 +169,7 @@ def test_a_unit_stops_when_asked():
 @pytest.mark.parametrize("name", LARGER)
 @pytest.mark.parametrize("count", [1, 777])
 def test_first_is_the_start_of_the_list(name, count, monkeypatch):
-    monkeypatch.setattr(execute, "FIRST_PER_UNIT", 100)
+    monkeypatch.setattr(listed, "FIRST_PER_UNIT", 100)
     whole = prepare(LARGER[name], Limits())
     catalog, expected = read_catalog(whole.catalog), []
     for chunk in run_all(whole):

@@ -7,7 +7,7 @@ from pymatgen.core import Structure
 
 from core.crystal.problem import Displacements, Problem, Selection, Site
 from core.errors import RequestError
-from core.jobs import scheduling
+from core.jobs import batching
 from core.jobs.scheduling import prepare
 from core.limits import Limits
 from tests.core.crystals import (
@@ -81,11 +81,11 @@ def test_energies_match_pymatgen(name):
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
-@pytest.mark.parametrize("part", [scheduling.PART, 300])
+@pytest.mark.parametrize("part", [batching.PART, 300])
 def test_the_best_are_the_start_of_the_sorted_list(name, part, monkeypatch):
     energies = {one.key: one.energy_per_cell for one in structures(lowest(PROBLEMS[name]))}
     expected = sorted(structures(PROBLEMS[name]), key=lambda one: energies[one.key])
-    monkeypatch.setattr(scheduling, "PART", part)
+    monkeypatch.setattr(batching, "PART", part)
     for count in (1, 37):
         found = structures(lowest(PROBLEMS[name], count))
         assert [(s.key, s.degeneracy) for s in found] == [

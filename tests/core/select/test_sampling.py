@@ -9,7 +9,7 @@ from scipy.stats import chisquare
 
 from core.count.fixed_labelings import FixedLabelings
 from core.crystal.problem import Displacements, Problem, Selection, Site
-from core.jobs import scheduling
+from core.jobs import batching, scheduling
 from core.jobs.plan import make_plan
 from core.jobs.scheduling import prepare
 from core.jobs.specs import read_context
@@ -142,7 +142,7 @@ def test_a_seed_gives_one_sample_however_the_work_is_cut(monkeypatch):
     expected = [structure.key for structure in structures(problem)]
     other = structures(replace(problem, select=Selection("random", 300, seed=6)))
     assert [structure.key for structure in other] != expected
-    monkeypatch.setattr(scheduling, "UNIT", 1)
+    monkeypatch.setattr(batching, "UNIT", 1)
     assert len(prepare(problem, Limits()).units) > 100
     assert [structure.key for structure in structures(problem)] == expected
 

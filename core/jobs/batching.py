@@ -1,0 +1,67 @@
+"""Tasks into units of about equal work."""
+
+from collections.abc import Iterable, Iterator
+from math import ceil
+
+from core.errors import too_large
+from core.jobs.protocol import Unit
+from core.jobs.specs import write_spec
+from core.jobs.splitting import split
+from core.search.pairs import Pair, Task, Workbench
+from core.search.tree import CAP
+from core.text import figure
+
+# Work is reckoned in structures found by the dense search, which take a few nanoseconds each.
+PART = 4_000_000
+"""The most that one task should search, which bounds a worker's memory."""
+FINE_PARTS = 64
+LONG_PART = 64_000_000
+UNIT = 16_000_000
+PAIR = 10_000
+"""What any task costs."""
+
+Costed = tuple[Task, float]
+
+
+def effort(bench: Workbench, pair: Pair) -> int:
+    """The work per structure, which grows with the group that each is tested against."""
+    tree = bench.tree(pair)
+    sites, order = len(tree.pools), tree.leaves // pair.structures // tree.tie_order
+    if tree.tied:
+        return 20 + order * sites // 20
+    return 1 + order // 64 if sites <= 64 else 20 + order // 200
+
+
+def whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:
+    for pair in pairs:
+        if bench.tree(pair).leaves >= CAP:
+            raise too_large(
+                f"In {bench.describe(pair)} there are {figure(bench.tree(pair).leaves)} labelings, "
+                f"and the search can number {figure(CAP)}. Select a random sample.",
+                "select",
+            )
+        work = pair.structures * effort(bench, pair)
+        # Each cut costs the planner milliseconds, so a very long search gets longer parts.
+        parts = max(min(work / PART, FINE_PARTS), work / LONG_PART, pair.structures / PART)
+        tasks = split(bench, pair, ceil(parts))
+        yield from ((task, PAIR + work / len(tasks)) for task in tasks)
+
+
+def batched(tasks: Iterable[tuple[str, Costed]]) -> list[Unit]:
+    """Consecutive tasks of one kind share a unit. A middling job still gets one for each core."""
+    listed = list(tasks)
+    total = sum(cost for _, (_, cost) in listed)
+    target = total / ceil(total / min(UNIT, max(total / 8, PART)))
+    batches: list[tuple[str, list[Costed]]] = []
+    room, left = 0.0, total
+    for kind, (task, cost) in listed:
+        if not batches or batches[-1][0] != kind or cost / 2 > room:
+            batches.append((kind, []))
+            # A long job's last units are smaller, so that its workers finish together.
+            room = min(target, max(left / 4, PART))
+        batches[-1][1].append((task, cost))
+        room, left = room - cost, left - cost
+    return [
+        Unit(write_spec(kind, [task for task, _ in batch]), sum(cost for _, cost in batch) / total)
+        for kind, batch in batches
+    ]
