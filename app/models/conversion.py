@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from app.models import parent, request
+from app.models import parent, request, request_parts
 from core.crystal import problem
 from core.crystal.periodic_box import periodic_box
 from core.crystal.sites import default_merge_distance
@@ -20,8 +20,9 @@ _FIRST_FIELDS: dict[type, int] = {problem.Problem: 17, problem.Site: 3, problem.
 """The leading fields of these records are always part of a fingerprint."""
 
 
-def to_problem(asked: request.EnumerationRequest) -> problem.Problem:
+def to_problem(asked: request.OpenRequest) -> problem.Problem:
     a, b, c = map(_vector, asked.parent.lattice)
+    choice, spins = asked.choose_supercell, asked.spins
     return problem.Problem(
         lattice=(a, b, c),
         sites=tuple(map(_site, asked.parent.sites)),
@@ -40,6 +41,17 @@ def to_problem(asked: request.EnumerationRequest) -> problem.Problem:
         charges=dict(sorted(asked.charges.items())),
         charge_neutral=asked.charge_neutral,
         select=asked.select.to_selection() if asked.select else None,
+        sizes_of_given=asked.sizes is not None and asked.sizes.of == "given",
+        choose_supercell=problem.CellChoice(**choice.model_dump()) if choice else None,
+        pool_equal_sites=asked.pool_equal_sites,
+        min_distances=tuple(
+            problem.MinDistance((rule.between[0], rule.between[1]), rule.distance)
+            for rule in asked.min_distances
+        ),
+        avoid_overlap=asked.avoid_overlap,
+        spins=problem.Spins(dict(sorted(spins.moments.items())), spins.net_moment)
+        if spins
+        else None,
     )
 
 
@@ -93,10 +105,15 @@ def _vector(values: Sequence[float]) -> problem.Vector:
 
 def _site(site: parent.Site) -> problem.Site:
     species = [site.species] if isinstance(site.species, str) else site.species
+    free = site.selective_dynamics
     return problem.Site(
         _vector(site.frac_coords),
         species if isinstance(species, dict) else tuple(species),
         site.sublattice,
+        site.assembly,
+        site.group,
+        (free[0], free[1], free[2]) if free else None,
+        site.magmom,
     )
 
 
@@ -114,18 +131,18 @@ def _share(share: str | float | None) -> str | None:
     return format(Decimal(repr(abs(share))).normalize(), "f")
 
 
-def _share_range(rule: str | float | request.ShareRange) -> problem.ShareRange:
-    if isinstance(rule, request.ShareRange):
+def _share_range(rule: str | float | request_parts.ShareRange) -> problem.ShareRange:
+    if isinstance(rule, request_parts.ShareRange):
         return problem.ShareRange(_share(rule.min), _share(rule.max))
     return problem.ShareRange(_share(rule), _share(rule))
 
 
-def _count_range(rule: int | request.CountRange) -> problem.CountRange:
-    if isinstance(rule, request.CountRange):
+def _count_range(rule: int | request_parts.CountRange) -> problem.CountRange:
+    if isinstance(rule, request_parts.CountRange):
         return problem.CountRange(rule.min, rule.max)
     return problem.CountRange(rule, rule)
 
 
-def _displacements(arrows: request.Displacements) -> problem.Displacements:
+def _displacements(arrows: request_parts.Displacements) -> problem.Displacements:
     directions = tuple(map(_vector, arrows.directions)) if arrows.directions else None
     return problem.Displacements(dict(sorted(arrows.counts.items())), directions, arrows.amplitude)

@@ -1,8 +1,8 @@
 """The crystal whose sites are to be filled."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from app.models.fields import (
     LIST,
@@ -45,6 +45,32 @@ class Site(Strict):
         "B",
         default=None,
     )
+    assembly: Label | None = doc(
+        "One place in the cell, which holds at most one of its groups.", "N1", default=None
+    )
+    group: Label | None = doc(
+        "Sites with the same `assembly` and `group` are present or absent together, as the atoms "
+        "of a molecule in one orientation are. Their occupancy is the group's.",
+        "1",
+        default=None,
+    )
+    selective_dynamics: Annotated[list[bool], Field(min_length=3, max_length=3)] | None = doc(
+        "Whether an atom here may relax along each lattice vector. It is passed on to the files "
+        "that can hold it, and does not change the symmetry.",
+        [True, True, False],
+        default=None,
+    )
+    magmom: Real | None = doc(
+        "The magnetic moment of an atom here, in Bohr magnetons. It is passed on in the same way.",
+        2.0,
+        default=None,
+    )
+
+    @model_validator(mode="after")
+    def _assembly_has_group(self) -> Self:
+        if self.assembly is not None and self.group is None:
+            raise invalid("A site of an assembly needs a group. Name the one it is in.", "group")
+        return self
 
 
 class Parent(Strict):

@@ -4,121 +4,33 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from app.models.fields import (
-    LIST,
-    NUMBER,
-    OBJECT,
-    ROWS,
-    TEXT,
-    Count,
-    IntegerRow,
-    JobName,
-    Label,
-    Share,
-    ShareNumber,
-    ShareText,
-    Size,
-    SpeciesName,
-    Strict,
-    Vector,
-    by_form,
-    doc,
-    form_of,
-    invalid,
-)
+from app.models.fields import JobName, Label, SpeciesName, Strict, doc, invalid
 from app.models.parent import FCC, MIXED_SITE, Parent
+from app.models.request_parts import (
+    CellChoice,
+    CountRule,
+    Displacements,
+    MinDistance,
+    ShareRule,
+    Sizes,
+    Spins,
+    SupercellMatrix,
+    Symmetry,
+)
 from app.models.select import Select
 
 _PARENT = {"lattice": FCC, "sites": [MIXED_SITE]}
 EXAMPLE = {"name": "Cu-Au on fcc", "parent": _PARENT, "sizes": {"min": 1, "max": 8}}
 
 
-class Sizes(Strict):
-    """A range of supercell sizes, in primitive cells."""
-
-    min: Size = doc("The smallest size.", 1, default=1)
-    max: Size = doc("The largest size.", 8)
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.min > self.max:
-            raise invalid(f"min ({self.min}) is above max ({self.max}). Swap them.")
-        return self
-
-
-class ShareRange(Strict):
-    """Inclusive bounds on a share."""
-
-    min: Share | None = doc("The least share.", 0, default=None)
-    max: Share | None = doc("The greatest share.", "1/2", default=None)
-
-
-class CountRange(Strict):
-    """Inclusive bounds on the atoms in a supercell."""
-
-    min: Count | None = doc("The fewest atoms.", 1, default=None)
-    max: Count | None = doc("The most atoms.", 3, default=None)
-
-
-class Displacements(Strict):
-    """Atoms that each carry an arrow: a displacement along one of a set of directions."""
-
-    counts: dict[Label, Count] = doc(
-        "How many atoms of each species carry an arrow: all of them, where there are fewer.",
-        {"Au": 2},
-    )
-    directions: list[Vector] | None = doc(
-        "Cartesian seeds, which are normalised and closed under the point group. Only the group "
-        "adds their opposites. The default is ±x, ±y and ±z.",
-        [[1, 0, 0]],
-        default=None,
-        min_length=1,
-        fail_fast=True,
-    )
-    amplitude: float = doc("The length of an arrow, in Å.", 0.1, default=0.1, gt=0, le=1e6)
-
-
-class Symmetry(Strict):
-    """How the parent's symmetry is found and used."""
-
-    tolerance: float = doc(
-        "How far, in Å, a site may lie from its symmetric image.", 0.01, default=0.01, gt=0, le=1e6
-    )
-    proper_only: bool = doc(
-        "Use proper rotations only, which keeps mirror images apart.", False, default=False
-    )
-
-
-def _matrix_form(value: object) -> str:
-    rows = isinstance(value, list) and any(isinstance(row, list) for row in value)
-    return ROWS.tag if rows else form_of(value)
-
-
-SupercellMatrix = Annotated[
-    Annotated[IntegerRow, LIST]
-    | Annotated[list[IntegerRow], Field(min_length=3, max_length=3), ROWS],
-    by_form("a 3×3 matrix or a triple, inside the list: [[2, 2, 2]]", _matrix_form),
-]
-ShareRule = Annotated[
-    Annotated[ShareText, TEXT] | Annotated[ShareNumber, NUMBER] | Annotated[ShareRange, OBJECT],
-    by_form('a share such as "1/4", or a range such as {"min": 0, "max": "1/2"}'),
-]
-CountRule = Annotated[
-    Annotated[Count, NUMBER] | Annotated[CountRange, OBJECT],
-    by_form('a whole number, or a range such as {"min": 1, "max": 3}'),
-]
-
-
-class EnumerationRequest(Strict):
-    """A parent, its supercells (`sizes` or `supercells`), and rules for what to place in them."""
-
-    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})  # type: ignore[list-item]
+class OpenRequest(Strict):
+    """A request that need not name its supercells."""
 
     name: JobName | None = doc("Your own label for the job.", "Cu-Au on fcc", default=None)
     parent: Parent = doc("The crystal whose sites are filled.", _PARENT)
     sizes: Sizes | None = doc(
         "Every distinct supercell of so many primitive cells. A parent that is not primitive is "
-        "reduced first.",
+        "reduced first, unless `of` says otherwise.",
         {"min": 1, "max": 8},
         default=None,
     )
@@ -129,6 +41,12 @@ class EnumerationRequest(Strict):
         default=None,
         min_length=1,
         fail_fast=True,
+    )
+    choose_supercell: CellChoice | None = doc(
+        "Instead of `sizes` or `supercells`: the most compact supercells of the primitive cell "
+        "that can meet the rules, with no species rounded to nothing.",
+        {"max_atoms": 120},
+        default=None,
     )
     composition: dict[Label, ShareRule] = doc(
         "A species' share of the sites that may hold it, or a range. A decimal is exact, but one "
@@ -150,6 +68,28 @@ class EnumerationRequest(Strict):
         ge=0,
         le=1,
     )
+    pool_equal_sites: bool = doc(
+        "Make one sublattice of all unnamed sites with equal occupancies, and not one for each "
+        "symmetry orbit. A relaxed cell in P1 needs this.",
+        False,
+        default=False,
+    )
+    min_distances: list[MinDistance] = doc(
+        "Keep only the structures in which no two such atoms are closer than this.",
+        [{"between": ["Au", "Au"], "distance": 3.0}],
+        default=[],
+        max_length=1000,
+        fail_fast=True,
+    )
+    avoid_overlap: bool = doc(
+        "Keep only the structures in which no atom of a partly filled site is closer to another "
+        "than 0.65 of their summed covalent radii, or 1.2 Å for two hydrogen atoms.",
+        False,
+        default=False,
+    )
+    spins: Spins | None = doc(
+        "Also enumerate collinear magnetic orderings.", {"moments": {"Ni": 2.0}}, default=None
+    )
     displacements: Displacements | None = doc(
         "Also enumerate the directions in which some atoms are displaced.",
         {"counts": {"Au": 2}},
@@ -166,7 +106,7 @@ class EnumerationRequest(Strict):
     )
     keep_superperiodic: bool | None = doc(
         "Keep structures that repeat a smaller cell. The default is false with `sizes` and true "
-        "with `supercells`.",
+        "otherwise.",
         False,
         default=None,
     )
@@ -190,16 +130,36 @@ class EnumerationRequest(Strict):
         "Fail the job once it has run so long. What it stored stays readable.", 600, default=None
     )
 
+    @property
+    def cell_fields(self) -> list[str]:
+        """Those of the three ways to name supercells that are in use."""
+        names = ("sizes", "supercells", "choose_supercell")
+        return [name for name in names if getattr(self, name) is not None]
+
     @model_validator(mode="after")
     def _one_kind_of_supercell(self) -> Self:
-        if self.sizes is None and self.supercells is None:
+        if len(used := self.cell_fields) > 1:
+            raise invalid(f"Give either {used[0]} or {used[1]}, not both.", used[1])
+        return self
+
+
+class EnumerationRequest(OpenRequest):
+    """A parent, its supercells, and rules for what to place in them.
+
+    The supercells are named by one of `sizes`, `supercells` and `choose_supercell`.
+    """
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})  # type: ignore[list-item]
+
+    @model_validator(mode="after")
+    def _names_supercells(self) -> Self:
+        if not self.cell_fields:
             raise invalid(
                 'The request names no supercells. Add "sizes": {"min": 1, "max": 4} for all of '
-                'those sizes, or "supercells": [[2, 2, 2]] for chosen ones.',
+                'those sizes, "supercells": [[2, 2, 2]] for chosen ones, or "choose_supercell": '
+                '{"max_atoms": 100} for the most compact one.',
                 "sizes",
             )
-        if self.sizes is not None and self.supercells is not None:
-            raise invalid("Give either sizes or supercells, not both.", "supercells")
         if self.keep_superperiodic is None:
             self.keep_superperiodic = self.sizes is None
         return self

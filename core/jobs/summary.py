@@ -81,11 +81,14 @@ class Summary:
     warnings: list[Notice]
     proved: bool | None = None
     """With `select`, where the plan can say."""
+    exact: bool = True
+    """False where `total` and `by_size` include the structures that break a rule of distance."""
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "total": self.total,
-            "total_text": str(self.total),
+            "total": self.total if self.exact else None,
+            "total_text": str(self.total) if self.exact else None,
+            "total_at_most": self.total,
             "by_size": {str(size): count for size, count in self.by_size.items()},
             "arrangements": self.arrangements,
             "interpretation": self.interpretation,
