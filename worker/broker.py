@@ -80,9 +80,10 @@ class Broker:
             return
         with suppress(*_BROKER_ERRORS):
             self._redis.publish(ENDINGS_CHANNEL, ending.job_id)
-        level = logging.WARNING if ending.failure else logging.INFO
-        failure = vars(ending.failure) if ending.failure else {}
-        log.log(level, f"job {ending.status}", extra={"job_id": ending.job_id, **failure})
+        failure = ending.failure
+        level = logging.WARNING if failure else logging.INFO
+        why = {"code": failure.code, "detail": failure.detail} if failure else {}
+        log.log(level, f"job {ending.status}", extra={"job_id": ending.job_id, **why})
 
     def report_presence(self, worker: str) -> None:
         with suppress(*_BROKER_ERRORS):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TypeVar
 
-from core.errors import CountMismatchError, DamagedDataError, StoppedError
+from core.errors import CountMismatchError, DamagedDataError, RequestError, StoppedError
 from core.jobs.execute import run_unit
 from core.jobs.protocol import Outcome
 from worker.broker import Broker
@@ -94,12 +94,11 @@ class Runner:
                 self._commit(claim, run_unit(context, claim.spec, void.is_set))
         except StoppedError:
             log.info("unit stopped", extra=_about(lease))
+        except RequestError as error:
+            self._fail_job(lease, Failure.of(error))
         except tuple(_FINAL_ERRORS) as error:
             code, remedy = next(v for kind, v in _FINAL_ERRORS.items() if isinstance(error, kind))
-            failure = Failure(code, f"{error} {remedy}")
-            self._broker.announce(
-                self._patiently(partial(leases.fail_job, self._database, lease, failure))
-            )
+            self._fail_job(lease, Failure(code, f"{error} {remedy}"))
         except Exception as error:
             log.exception("unit raised an error", extra=_about(lease))
             self._fail_attempt(lease, f"it raised {error!r:.300}")
@@ -134,6 +133,11 @@ class Runner:
                 f"The disk is full: it has {free // 10**6:,} MB free, and {reserve // 10**6:,} MB "
                 "are kept in reserve (SUPERENUM_MIN_FREE_DISK_BYTES)."
             )
+
+    def _fail_job(self, lease: Lease, failure: Failure) -> None:
+        self._broker.announce(
+            self._patiently(partial(leases.fail_job, self._database, lease, failure))
+        )
 
     def _fail_attempt(self, lease: Lease, cause: str) -> None:
         log.warning("unit failed", extra={**_about(lease), "cause": cause})

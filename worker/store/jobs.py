@@ -3,12 +3,14 @@
 Whoever changes a job, or the state of its units, first locks the job's row with `lock_active`.
 """
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
 from sqlalchemy import Connection, bindparam, delete, select, update
 
+from core.errors import Remedy, RequestError
 from worker.errors import JobNotFoundError
 from worker.store.database import Database, Now
 from worker.store.tables import chunk_data, chunks, contexts, descriptions, jobs, ledgers, units
@@ -51,6 +53,15 @@ class Job:
         return self.status in ACTIVE
 
     @property
+    def error(self) -> dict[str, Any] | None:
+        """Why it failed, as JSON."""
+        if self.error_code is None or self.error_detail is None:
+            return None
+        stored = self.error_detail
+        more = json.loads(stored) if stored.startswith("{") else {"detail": stored, "remedies": []}
+        return {"code": self.error_code, **more}
+
+    @property
     def eta_seconds(self) -> float | None:
         if self.status != "running" or self.started_at is None or self.progress <= 0:
             return None
@@ -59,7 +70,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Description:
-    """JSON texts, written once when the job was submitted."""
+    """JSON texts. Only the summary ever changes, and only by what the search finds."""
 
     request: str
     summary: str
@@ -69,6 +80,20 @@ class Description:
 class Failure:
     code: str
     detail: str
+    field: str | None = None
+    remedies: tuple[Remedy, ...] = ()
+
+    @classmethod
+    def of(cls, error: RequestError) -> "Failure":
+        return cls(error.code, error.detail, error.field, error.remedies)
+
+    def to_column(self) -> str:
+        """A sentence where that is all, as in the first release, and otherwise a JSON object."""
+        if not (self.field or self.remedies or self.detail.startswith("{")):
+            return self.detail
+        field = {"field": self.field} if self.field else {}
+        remedies = [remedy.to_json() for remedy in self.remedies]
+        return json.dumps({"detail": self.detail, **field, "remedies": remedies})
 
 
 @dataclass(frozen=True)
@@ -152,7 +177,7 @@ def end_job(
             reserved=jobs.c.stored,
             progress=1.0 if status == "succeeded" else jobs.c.progress,
             error_code=failure and failure.code,
-            error_detail=failure and failure.detail,
+            error_detail=failure and failure.to_column(),
             finished_at=Now(),
         )
     )
@@ -186,6 +211,8 @@ def time_out_jobs(database: Database) -> list[Ending]:
             f"The job ran for longer than its timeout_seconds of {job.timeout_seconds:g}. What it "
             "stored can be read. To get the rest, submit it with a longer timeout or none."
         )
-        if ending := stop_job(database, job.serial, "failed", Failure("timeout", detail)):
+        remedy = Remedy("Let the job run for as long as it needs.", {"timeout_seconds": None})
+        failure = Failure("timeout", detail, "timeout_seconds", (remedy,))
+        if ending := stop_job(database, job.serial, "failed", failure):
             endings.append(ending)
     return endings

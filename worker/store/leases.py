@@ -42,12 +42,16 @@ _NEXT_JOB = (
 _NEXT_FREE_JOB = _NEXT_JOB.with_for_update(of=jobs, key_share=True, skip_locked=True)
 _NEXT_BUSY_JOB = _NEXT_JOB.with_for_update(of=jobs, key_share=True)
 _OF_JOB = units.c.job == bindparam("job_serial")
-_FIRST_PENDING = select(func.min(units.c.number)).where(_OF_JOB, _PENDING).correlate(None)
+_FIRST_PENDING = (
+    select(units.c.number, units.c.spec, units.c.weight)
+    .where(_OF_JOB, _PENDING)
+    .order_by(units.c.number)
+    .limit(1)
+)
 _LEASE = (
     update(units)
-    .where(_OF_JOB, units.c.number == _FIRST_PENDING.scalar_subquery())
+    .where(_OF_JOB, units.c.number == bindparam("unit_number"))
     .values(state="leased", leased_until=Now() + bindparam("seconds", type_=Double))
-    .returning(units.c.number, units.c.spec, units.c.weight)
 )
 _SERVE_JOB = (
     update(jobs)
@@ -71,10 +75,12 @@ def claim_unit(database: Database, holder: str, seconds: float) -> Claim | None:
             job = job or connection.execute(_NEXT_BUSY_JOB).first()
             if job is None:
                 return None
-            terms = {"job_serial": job.serial, "holder": holder, "token": token, "seconds": seconds}
+            of_job = {"job_serial": job.serial}
             # Another worker may have taken the job's last unit while this one waited for the lock.
-            if unit := connection.execute(_LEASE, terms).first():
-                connection.execute(_SERVE_JOB, {"job_serial": job.serial})
+            if unit := connection.execute(_FIRST_PENDING, of_job).first():
+                terms = {"holder": holder, "token": token, "seconds": seconds}
+                connection.execute(_LEASE, {**of_job, "unit_number": unit.number, **terms})
+                connection.execute(_SERVE_JOB, of_job)
                 connection.execute(_SERVE_OWNER, {"owner": job.owner})
                 return Claim(Lease(job.serial, job.id, unit.number, token), unit.spec, unit.weight)
     return None
@@ -146,10 +152,9 @@ def _leases(database: Database, condition: ColumnElement[bool]) -> list[Lease]:
 
 def _requeue(connection: Connection, lease: Lease, failed: bool) -> int:
     """The unit's failures so far, or 0 if the lease was void."""
-    failures = connection.scalar(
-        update(units)
-        .where(lease.holds())
-        .values(state="pending", holder=None, token=None, failures=units.c.failures + int(failed))
-        .returning(units.c.failures)
-    )
-    return failures or 0
+    earlier: int | None = connection.scalar(select(units.c.failures).where(lease.holds()))
+    if earlier is None:
+        return 0
+    pending = {"state": "pending", "holder": None, "token": None, "failures": earlier + failed}
+    connection.execute(update(units).where(lease.holds()), pending)
+    return earlier + failed

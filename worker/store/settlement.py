@@ -1,5 +1,6 @@
 """Stores a unit's outcome, and moves the job's finished prefix past every unit that it can."""
 
+import json
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,12 +10,12 @@ from sqlalchemy import BigInteger, Connection, bindparam, delete, exc, insert, s
 
 from core.errors import CountMismatchError
 from core.jobs.ledger import settle
-from core.jobs.protocol import Outcome, Unit
+from core.jobs.protocol import Findings, Outcome, Unit
 from core.storage.chunk_writer import Chunk
 from worker.store.database import Database
 from worker.store.jobs import Ending, Job, end_job, lock_active
 from worker.store.leases import Claim, Lease
-from worker.store.tables import chunk_data, chunks, jobs, ledgers, units
+from worker.store.tables import chunk_data, chunks, descriptions, jobs, ledgers, units
 
 # The weights sum to about 1, and only a job that has succeeded may show 1.
 _MOST_PROGRESS = 0.999
@@ -62,7 +63,8 @@ def tie_of(data: bytes, structures: int, min_size: int, max_size: int) -> int:
 def commit_unit(database: Database, claim: Claim, outcome: Outcome) -> Commit | None:
     """Stores all of the outcome or none of it. None, with nothing changed, if the lease is void.
 
-    Raises `CountMismatchError` if the search disagrees with the count.
+    Raises `CountMismatchError` if the search disagrees with the count, and `RequestError` if it
+    shows that the request cannot be met.
     """
     lease = claim.lease
     holding = select(units.c.job).where(lease.holds())
@@ -113,13 +115,14 @@ def _record(connection: Connection, job: Job, claim: Claim, outcome: Outcome) ->
         _UPDATE_JOB,
         {
             "job_serial": job.serial,
+            "reserved": after.reserved,
             "stored": after.stored,
             "settled_units": after.settled_units,
             "unit_count": after.unit_count,
             "progress": min(job.progress + claim.weight, _MOST_PROGRESS),
         },
     )
-    if after.settled_units < after.unit_count:
+    if after.settled_units < after.unit_count and after.stored <= after.reserved:
         return Commit(added_units=after.unit_count > job.unit_count, ending=None)
     if after.stored != after.reserved:
         raise CountMismatchError(
@@ -133,9 +136,11 @@ def _advance(connection: Connection, job: Job, structures: int, receipt: bytes) 
     of_job = {"job_serial": job.serial}
     ledger = first_ledger = connection.execute(_LEDGER, of_job).scalar_one()
     stored, number, unit_count = job.stored, job.settled_units, job.unit_count
+    findings: list[Findings] = []
     while True:
         settlement = settle(ledger, receipt)
         ledger = settlement.ledger
+        findings += settlement.findings
         add_units(connection, job.serial, unit_count, settlement.more_units)
         unit_count += len(settlement.more_units)
         connection.execute(_PLACE_CHUNKS, {**of_job, "unit_number": number, "stored": stored})
@@ -148,4 +153,25 @@ def _advance(connection: Connection, job: Job, structures: int, receipt: bytes) 
     connection.execute(_DROP_UNITS, {**of_job, "unit_number": number})
     if ledger != first_ledger and number < unit_count:
         connection.execute(update(ledgers).where(ledgers.c.job == job.serial), {"data": ledger})
-    return replace(job, stored=stored, settled_units=number, unit_count=unit_count)
+    job = replace(job, stored=stored, settled_units=number, unit_count=unit_count)
+    return _apply(connection, job, findings) if findings else job
+
+
+def _apply(connection: Connection, job: Job, findings: list[Findings]) -> Job:
+    """Amends the summary, and gives back to the owner's quota what the job will not need."""
+    of_job = descriptions.c.job == job.serial
+    text = connection.execute(select(descriptions.c.summary).where(of_job)).scalar_one()
+    summary, reserved = json.loads(text), job.reserved
+    for found in findings:
+        summary |= found.summary
+        summary["warnings"] += [warning.to_json() for warning in found.warnings]
+        if found.to_store is not None:
+            if found.to_store > reserved:
+                raise CountMismatchError(
+                    f"The search found {found.to_store:,} structures to store, but the plan "
+                    f"allows at most {reserved:,}."
+                )
+            reserved = found.to_store
+    text = json.dumps(summary, separators=(",", ":"), allow_nan=False)
+    connection.execute(update(descriptions).where(of_job), {"summary": text})
+    return replace(job, reserved=reserved)

@@ -1,11 +1,12 @@
 """Turns planned work into a queued job, within its owner's quotas and at most once."""
 
+import json
 import secrets
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, case, func, insert, select
 
-from core.errors import RequestError
+from core.errors import Remedy, RequestError
 from core.jobs.protocol import ORDER_VERSION, Unit, Work
 from worker.errors import TooManyJobsError
 from worker.settings import Settings
@@ -60,8 +61,9 @@ def create_job(
         take_turns(connection, f"owner {submission.owner}")
         if existing := _screen(connection, settings, submission):
             return existing, False
-        _check_room(connection, settings, submission.owner, draft.to_store)
-        serial = _insert_job(connection, submission, draft)
+        _check_room(connection, settings, submission.owner, draft)
+        job = _insert_job(connection, submission, draft)
+        serial = job.serial
         connection.execute(
             insert(descriptions),
             {"job": serial, "catalog": draft.catalog, **vars(draft.description)},
@@ -73,7 +75,7 @@ def create_job(
         connection.execute(insert(contexts), {"job": serial, "data": draft.context})
         connection.execute(insert(ledgers), {"job": serial, "data": draft.ledger})
         add_units(connection, serial, 0, draft.units)
-        return Job.of(connection.execute(JOBS.where(jobs.c.serial == serial)).one()), True
+        return job, True
 
 
 def _screen(connection: Connection, settings: Settings, submission: Submission) -> Job | None:
@@ -89,7 +91,7 @@ def _screen(connection: Connection, settings: Settings, submission: Submission) 
             return min(usable, key=lambda job: (job.active, job.serial))
     # Few jobs are active, whereas an owner may have very many: filter on the status alone.
     active = connection.execute(
-        select(func.count().filter(owned)).where(jobs.c.status.in_(ACTIVE))
+        select(func.count(case((owned, 1)))).where(jobs.c.status.in_(ACTIVE))
     ).scalar_one()
     if active >= settings.max_active_jobs_per_owner:
         raise TooManyJobsError(
@@ -99,20 +101,26 @@ def _screen(connection: Connection, settings: Settings, submission: Submission) 
     return None
 
 
-def _check_room(connection: Connection, settings: Settings, owner: str, wanted: int) -> None:
+def _check_room(connection: Connection, settings: Settings, owner: str, draft: Draft) -> None:
+    wanted = draft.to_store
     held = int(
         connection.scalar(select(func.sum(jobs.c.reserved)).where(jobs.c.owner == owner)) or 0
     )
-    if held + wanted > settings.max_stored_per_owner:
+    room = settings.max_stored_per_owner - held
+    if wanted > room:
+        method = json.loads(draft.description.request).get("select", {}).get("method", "first")
+        patch = {"select": {"method": method, "count": room}}
+        fewer = Remedy(f"Keep only {room:,} structures, which fit in the quota.", patch)
         raise RequestError(
             "storage_quota",
-            f"This job would store {wanted:,} structures and your other jobs hold {held:,}, but "
-            f"the quota is {settings.max_stored_per_owner:,}. Delete jobs that you no longer "
+            f"This job would store up to {wanted:,} structures and your other jobs hold {held:,}, "
+            f"but the quota is {settings.max_stored_per_owner:,}. Delete jobs that you no longer "
             "need, or store a part with select.",
+            remedies=[fewer] if room > 0 and method != "ground_states" else [],
         )
 
 
-def _insert_job(connection: Connection, submission: Submission, draft: Draft) -> int:
+def _insert_job(connection: Connection, submission: Submission, draft: Draft) -> Job:
     if connection.scalar(select(owners.c.name).where(owners.c.name == submission.owner)) is None:
         connection.execute(insert(owners), {"name": submission.owner, "last_turn": 0})
     row = {
@@ -129,5 +137,5 @@ def _insert_job(connection: Connection, submission: Submission, draft: Draft) ->
         "settled_units": 0,
         "timeout_seconds": submission.timeout_seconds,
     }
-    statement = insert(jobs).values(created_at=Now(), served_at=Now()).returning(jobs.c.serial)
-    return int(connection.execute(statement, row).scalar_one())
+    connection.execute(insert(jobs).values(created_at=Now(), served_at=Now()), row)
+    return Job.of(connection.execute(JOBS.where(jobs.c.id == row["id"])).one())

@@ -57,7 +57,7 @@ jobs = Table(
     # One of `jobs.Status`, or "deleted" while its rows are being removed.
     Column("status", Text, nullable=False),
     Column("order_version", Integer, nullable=False),
-    # What the job is to store while it is active, and what it did store once it has ended.
+    # The most that the job may store while it is active, and what it did store once it has ended.
     Column("reserved", BigInteger, nullable=False),
     Column("stored", BigInteger, nullable=False),
     Column("progress", Double, nullable=False),
@@ -65,6 +65,7 @@ jobs = Table(
     Column("settled_units", Integer, nullable=False),
     Column("timeout_seconds", Double),
     Column("error_code", Text),
+    # `jobs.Failure.to_column`.
     Column("error_detail", Text),
     Column("created_at", Double, nullable=False),
     Column("served_at", Double, nullable=False),
@@ -76,7 +77,7 @@ jobs = Table(
     sqlite_autoincrement=True,
 )
 
-# What never changes about a job. `request` and `summary` are JSON.
+# `request` and `summary` are JSON. Only `summary` changes, by what the search finds.
 descriptions = Table(
     "descriptions",
     metadata,
