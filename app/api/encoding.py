@@ -35,7 +35,7 @@ def job_json(job: Job, description: Description) -> bytes:
         "created_at": _time(job.created_at),
         "started_at": _time(job.started_at),
         "finished_at": _time(job.finished_at),
-        "error": job.error_code and {"code": job.error_code, "detail": job.error_detail},
+        "error": job.error,
     }
     summary, request = description.summary[1:-1].encode(), description.request.encode()
     return b'{%s,%s,"request":%s}' % (_members(state), summary, request)

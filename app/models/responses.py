@@ -9,9 +9,8 @@ from app.models.fields import doc
 from app.models.interpretation import Interpretation
 from app.models.parent import FCC, MIXED_SITE
 from app.models.request import EnumerationRequest
+from app.models.structures import Structure, Supercell
 
-_MATRIX = [[1, 0, 0], [0, 1, 0], [0, 0, 2]]
-_LATTICE = [*FCC[:2], [3.8, 3.8, 0]]
 _TIME = "2030-01-31T12:00:00.000Z"
 
 
@@ -48,9 +47,17 @@ class Notice(BaseModel):
 class Count(BaseModel):
     """How many distinct structures exist. Integers are exact, however large."""
 
-    total: int = doc("The distinct structures that exist.", 631)
-    total_text: str = doc("`total` as text, for clients that would round it.", "631")
-    by_size: dict[str, int] = doc("`total` by size, without empty sizes.", {"1": 2, "2": 2})
+    total: int | None = doc(
+        "The distinct structures that exist. With rules of distance it is null until a finished "
+        "search has counted them.",
+        631,
+    )
+    total_text: str | None = doc("`total` as text, for clients that would round it.", "631")
+    total_at_most: int = doc("The count without rules of distance.", 631, default=None)
+    by_size: dict[str, int] = doc(
+        "`total` by size, without empty sizes. While that is null, `total_at_most` by size.",
+        {"1": 2, "2": 2},
+    )
     arrangements: int = doc(
         "The labelings of the distinct supercells that meet the rules, superperiodic ones "
         "included. With `keep_superperiodic` the degeneracies sum to it.",
@@ -58,15 +65,25 @@ class Count(BaseModel):
     )
     interpretation: Interpretation = doc("How the request was understood.")
     warnings: list[Notice] = doc("What was assumed or changed.")
+    proved: bool | None = doc(
+        "With `select`: true if nothing better exists, or if the sample is exactly uniform. It is "
+        "null or absent until that is known.",
+        True,
+        default=None,
+    )
 
 
 class JobError(BaseModel):
     """Why a job failed."""
 
     code: str = doc(
-        "`timeout`, `unit_failed`, `storage_full`, `damaged_data` or `count_mismatch`.", "timeout"
+        "`timeout`, `unit_failed`, `storage_full`, `damaged_data`, `count_mismatch`, or the code "
+        "of a fault in the request that only the search could find.",
+        "timeout",
     )
     detail: str = doc("The cause and the remedy.", "The job ran for longer than 600 seconds.")
+    field: str | None = doc("The request's field to change.", "min_distances", default=None)
+    remedies: list[Remedy] = doc("Changes that get past the fault, best first.", default=[])
 
 
 class Job(Count):
@@ -88,79 +105,6 @@ class Job(Count):
     finished_at: datetime | None = doc("When it ended.", _TIME)
     error: JobError | None = doc("Why it failed, if it did.")
     request: EnumerationRequest = doc("The request, with defaults and any drawn seed filled in.")
-
-
-class Structure(BaseModel):
-    """One distinct structure. Fields that do not apply are left out."""
-
-    index: int = doc("Its position in the stored list, from 0.", 2)
-    size: int = doc("The absolute determinant of `supercell`.", 2)
-    supercell_id: int = doc("Its supercell, in the job's list of supercells.", 1)
-    supercell: list[list[int]] = doc(
-        "The matrix that multiplies the primitive lattice or, with `supercells`, the given one.",
-        _MATRIX,
-    )
-    formula: str = doc("The whole supercell, without charges or vacancies.", "CuAu")
-    reduced_formula: str = doc("`formula` in lowest terms.", "CuAu")
-    counts: dict[str, int] = doc("The whole supercell, by species.", {"Cu": 1, "Au": 1})
-    degeneracy: int = doc("The labelings of this supercell that are equivalent to it.", 2)
-    labeling: list[int] = doc(
-        "For each searched site of the supercell, an index into `interpretation.species`.", [0, 1]
-    )
-    directions: list[int | None] = doc(
-        "With arrows: for each searched site, an index into `interpretation.directions`, or null.",
-        [None, 3],
-        default=None,
-    )
-    location: list[int] = doc(
-        "With `location=true`: its place in the search tree.", [0, 0], default=None
-    )
-    energy: float = doc(
-        "With `lowest_energy`: the supercell's Ewald energy, in eV.", -17.8, default=None
-    )
-    energy_per_primitive_cell: float = doc(
-        "With `lowest_energy`: the energy that ranks it, in eV.", -8.9, default=None
-    )
-    lattice: list[list[float]] = doc(
-        "With geometry: the supercell's vectors as rows.", _LATTICE, default=None
-    )
-    species: list[str] = doc(
-        "With geometry: every atom, fixed ones too, and no vacancy.", ["Cu", "Au"], default=None
-    )
-    frac_coords: list[list[float]] = doc(
-        "With geometry: each atom's ideal position.", [[0, 0, 0], [0, 0, 0.5]], default=None
-    )
-    displacements: list[list[float]] = doc(
-        "With geometry and arrows: each atom's Cartesian displacement, in Å.",
-        [[0, 0, 0], [0.1, 0, 0]],
-        default=None,
-    )
-
-
-class SupercellSite(BaseModel):
-    """A site of a supercell."""
-
-    frac_coords: list[float] = doc("Its position in the supercell.", [0, 0, 0.5])
-    species: list[str] = doc("The species that may sit here.", ["Cu", "Au"])
-    sublattice: str | None = doc("One of `interpretation.sublattices`, or null.", "#1")
-    parent_site: int = doc("The site that it repeats, of the cell that `matrix` multiplies.", 0)
-    translation: list[int] = doc("The lattice translation that takes that site here.", [0, 0, 1])
-
-
-class Supercell(BaseModel):
-    """A supercell, with all that is needed to decode a `labeling`."""
-
-    id: int = doc("What structures give as `supercell_id`.", 1)
-    size: int = doc("The absolute determinant of `matrix`.", 2)
-    matrix: list[list[int]] = doc("What its structures give as `supercell`.", _MATRIX)
-    hnf: list[list[int]] = doc("The Hermite normal form, with vectors as rows.", _MATRIX)
-    snf: list[int] = doc("The diagonal of the Smith normal form.", [1, 1, 2])
-    multiplicity: int = doc("The superlattices equivalent to this one, itself included.", 4)
-    rotations: int = doc("The parent's point operations that map it onto itself.", 12)
-    lattice: list[list[float]] = doc("Its vectors as rows, in Å.", _LATTICE)
-    structures: int = doc("The distinct structures that exist in it, stored or not.", 1)
-    searched_sites: int = doc("How many of `sites`, from the first, a `labeling` covers.", 2)
-    sites: list[SupercellSite] = doc("Every site, the searched ones first.")
 
 
 class Page(BaseModel):

@@ -18,7 +18,8 @@ from app.api.inputs import (
 from app.api.pages import structure_page, supercell_page
 from app.api.problems import ApiError, problems
 from app.api.streaming import respond
-from app.models.responses import Structure, StructurePage, SupercellPage
+from app.models.responses import StructurePage, SupercellPage
+from app.models.structures import Structure
 from worker.store.listing import Listing, StoredBatch
 
 router = v1_router("/enumerations/{job_id}", "Results")
