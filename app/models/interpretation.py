@@ -6,6 +6,7 @@ from pydantic import BaseModel
 
 from app.models.fields import doc
 from app.models.parent import FCC
+from app.models.request_parts import MinDistance
 
 
 class SpaceGroup(BaseModel):
@@ -90,6 +91,9 @@ class Interpretation(BaseModel):
         "The charges in use, with `charge_neutral` or `lowest_energy`.", {"Ca": 2, "O": -2}
     )
     sublattices: list[Sublattice] = doc("The groups of sites that share their counts.")
+    overlap_rules: list[MinDistance] = doc(
+        "The rules that `avoid_overlap` added, for pairs with a partly filled site.", default=[]
+    )
     keep_superperiodic: bool = doc("Whether repeats of a smaller cell are kept.", False)
     supercell_count: int = doc("The distinct supercells.", 55)
     composition_count: int = doc("The compositions that meet the rules, over all sizes.", 44)

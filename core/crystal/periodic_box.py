@@ -48,6 +48,13 @@ def reduced(box: FloatArray) -> FloatArray:
     return minkowski(IDENTITY, box, 3) @ box
 
 
+def in_angstroms(lattice: FloatArray, surface: bool = False) -> bool:
+    """False for a lattice in units of its own, where no distance means anything."""
+    periodic = 2 if surface else 3
+    shortest = (minkowski(IDENTITY, lattice, periodic) @ lattice)[:periodic]
+    return bool(np.linalg.norm(shortest, axis=1).min() >= 1.5)
+
+
 def close_pairs(
     box: FloatArray, positions: FloatArray, cutoff: float
 ) -> tuple[IntArray, FloatArray]:

@@ -68,17 +68,29 @@ class Action:
     cells: IntArray
     sites: IntArray
     offsets: IntArray
+    counts_given: bool = False
+    """Whether the catalog's cell stands in for the primitive one. Only its lattice vectors are then
+    translations, which can make a structure superperiodic, and every rotation keeps its lattice."""
+
+    @cached_property
+    def lattice_rotations(self) -> IntArray:
+        """The rotations in units of the cell that sizes count."""
+        if not self.counts_given:
+            return self.rotations
+        return np.rint(self.cells @ self.rotations @ np.linalg.inv(self.cells)).astype(np.int64)
 
     def to_json(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name).tolist() for field in fields(self)}
+        arrays = {field.name: getattr(self, field.name).tolist() for field in fields(self)[:-1]}
+        return {**arrays, "counts_given": True} if self.counts_given else arrays
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Action":
         arrays: dict[str, Any] = {
             name: np.array(value, np.int16 if name == "turns" else np.int64)
             for name, value in data.items()
+            if name != "counts_given"
         }
-        return cls(**arrays)
+        return cls(**arrays, counts_given="counts_given" in data)
 
     def in_primitive_cells(self, hnf: IntArray) -> IntArray:
         """The HNF over the primitive lattice of a supercell of the catalog's cell."""
@@ -111,7 +123,18 @@ class Action:
             translations = np.ascontiguousarray(new[translations[:, old.ravel()]])
             rotations = np.ascontiguousarray(new[rotations[:, old.ravel()]])
             key = (*key, new.tobytes())
-        return Group(key, shape, translations, rotations, self.turns[kept[chosen]])
+        group = Group(key, shape, translations, rotations, self.turns[kept[chosen]])
+        return self._over_given_cell(group, hnf) if self.counts_given else group
+
+    def _over_given_cell(self, group: Group, hnf: IntArray) -> Group:
+        """The same operations, with the translations within the given cell among the rotations."""
+        snf = tuple(smith(hnf)[0].tolist())
+        size = snf[0] * snf[1] * snf[2]
+        within = group.translations[group.translations[:, 0] % size == 0]
+        rotations = within[:, group.rotations].reshape(-1, within.shape[1])
+        turns = np.tile(group.turns, (len(within), 1))
+        translations = _translations(snf, len(self.sites))
+        return Group((*group.key, snf), snf, translations, np.ascontiguousarray(rotations), turns)
 
 
 @lru_cache(maxsize=16)

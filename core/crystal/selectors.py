@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from core.crystal.species import element_of
+from core.crystal.species import atoms_of, element_of
 from core.errors import RequestError
 from core.text import listed
 
@@ -13,9 +13,15 @@ from core.text import listed
 class Selector:
     species: frozenset[int]
     sublattice: str | None
+    groups: tuple[tuple[int, int], ...] = ()
+    """Those of `species` that are groups of atoms, each with its number of the atoms meant."""
 
     def covers(self, species: int, sublattice: str | None) -> bool:
         return species in self.species and self.sublattice in (None, sublattice)
+
+    def atoms(self, species: int, sublattice: str | None) -> int:
+        """How many of the atoms meant such a site holds."""
+        return self.covers(species, sublattice) * dict(self.groups).get(species, 1)
 
 
 def covered_species(name: str, species: Sequence[str], field: str) -> frozenset[int]:
@@ -35,11 +41,19 @@ def read_selector(
     field: str,
     species: Sequence[str],
     sites: Sequence[tuple[Sequence[int], str | None]],
+    exact_field: str | None = None,
 ) -> Selector:
     """`sites` gives each site's allowed species and sublattice. The result covers at least one."""
     name, at, sublattice = key.partition("@")
-    field = f"{field}.{key}"
-    selector = Selector(covered_species(name, species, field), sublattice if at else None)
+    field = exact_field or f"{field}.{key}"
+    covered = covered_species(name, species, field)
+    meant = {species[s] for s in covered}
+    groups = {
+        s: count
+        for s, group in enumerate(species)
+        if s not in covered and (count := sum(atoms_of(group).get(atom, 0) for atom in meant))
+    }
+    selector = Selector(covered.union(groups), sublattice if at else None, tuple(groups.items()))
     names = list(dict.fromkeys(name for _, name in sites if name is not None))
     if at and sublattice not in names:
         raise RequestError(

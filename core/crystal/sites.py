@@ -1,50 +1,38 @@
 """From the sites as given to clean ones: split sites merged, occupancies summing to 1."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from core.arrays import FloatArray
-from core.crystal.periodic_box import close_pairs, reduced
+from core.crystal.catalog import Carried
+from core.crystal.clean_site import SLACK, CleanSite
+from core.crystal.groups import join_groups
+from core.crystal.periodic_box import close_pairs, in_angstroms
 from core.crystal.problem import Problem, Site
 from core.crystal.species import VACANCY
+from core.crystal.split_sites import merge_split_sites
 from core.errors import Notice, RequestError
 from core.text import listed
 
-SLACK = Fraction(11, 1000)
-"""How far from 1 a sum of rounded occupancies may lie."""
-
-
-@dataclass(frozen=True)
-class CleanSite:
-    frac_coords: FloatArray
-    species: tuple[str, ...]
-    occupancies: dict[str, Fraction] | None
-    """Of a mixed site that has any. Once clean they sum to 1, with `vacancy`."""
-    sublattice: str | None
-    inputs: tuple[int, ...]
-    """The sites of the request that it stands for."""
-
-    @property
-    def kind(self) -> object:
-        """Equal for sites that symmetry may map onto each other."""
-        if self.occupancies and self.sublattice is None:
-            return frozenset(self.occupancies.items())
-        return self.sublattice, frozenset(self.species), self.occupancies is None
+__all__ = ["SLACK", "clean_sites", "default_merge_distance"]
 
 
 def clean_sites(problem: Problem, box: FloatArray, notices: list[Notice]) -> list[CleanSite]:
-    """The parent's sites in order of first mention. No two are within the symmetry tolerance."""
+    """The parent's sites in order of first mention. Only groups may share a position."""
     lattice = np.array(problem.lattice, dtype=float)
     sites = [_read(site, index) for index, site in enumerate(problem.sites)]
     distance = problem.merge_distance
     if distance is None:
         distance = default_merge_distance(box)
-    sites = _merge_split_sites(sites, lattice, box, distance, notices)
-    _refuse_overlaps(sites, lattice, box, problem.tolerance)
+    if any(site.group is not None for site in problem.sites):
+        sites = join_groups(problem, sites, notices)
+    sites = merge_split_sites(problem, sites, box, distance, notices)
+    for together in ([site for site in sites if not site.atoms], *(site.atoms for site in sites)):
+        if len(together) > 1:
+            _refuse_overlaps(together, lattice, box, problem.tolerance)
     scaled: list[int] = []
     sites = [_complete(site, scaled) for site in sites]
     if scaled:
@@ -60,10 +48,6 @@ def clean_sites(problem: Problem, box: FloatArray, notices: list[Notice]) -> lis
 
 def default_merge_distance(box: FloatArray) -> float:
     return 0.75 if in_angstroms(box) else 0.0
-
-
-def in_angstroms(box: FloatArray) -> bool:
-    return bool(np.linalg.norm(reduced(box), axis=1).min() >= 1.5)
 
 
 def _read(site: Site, index: int) -> CleanSite:
@@ -84,112 +68,12 @@ def _read(site: Site, index: int) -> CleanSite:
         }
     species = tuple(occupancies or dict.fromkeys(site.species))
     coords = np.array(site.frac_coords, dtype=float)
-    return CleanSite(coords, species, occupancies, site.sublattice, (index,))
-
-
-def _filled(site: CleanSite) -> Fraction:
-    return sum(site.occupancies.values(), Fraction()) if site.occupancies else Fraction(1)
-
-
-def _merge_split_sites(
-    sites: list[CleanSite],
-    lattice: FloatArray,
-    box: FloatArray,
-    distance: float,
-    notices: list[Notice],
-) -> list[CleanSite]:
-    partial = [site for site in sites if _filled(site) < 1]
-    if len(partial) < 2 or distance <= 0:
-        return sites
-    positions = np.array([site.frac_coords for site in partial]) @ lattice
-    pairs, vectors = close_pairs(box, positions, distance)
-    neighbours: dict[int, list[tuple[int, FloatArray]]] = defaultdict(list)
-    for (i, j), vector in zip(pairs.tolist(), vectors, strict=True):
-        neighbours[i].append((j, vector))
-        neighbours[j].append((i, -vector))
-
-    result = {site.inputs[0]: site for site in sites}
-    merged, crowded, seen = [], [], set[int]()
-    for first in sorted(neighbours):
-        if first in seen:
-            continue
-        offsets = _cluster(first, neighbours)
-        seen.update(offsets)
-        members = [partial[i] for i in sorted(offsets)]
-        inputs = [site.inputs[0] for site in members]
-        if sum(map(_filled, members)) > 1 + SLACK or _is_endless(offsets, neighbours):
-            crowded.append(listed(inputs))
-            continue
-        weights = [float(_filled(site)) for site in members]
-        centroid = np.average([offsets[i] for i in sorted(offsets)], axis=0, weights=weights)
-        for index in inputs:
-            del result[index]
-        result[inputs[0]] = _join(members, centroid @ np.linalg.inv(lattice))
-        merged.append(listed(inputs))
-    if merged:
-        notices.append(
-            Notice(
-                "split_sites_merged",
-                f"Partly occupied sites closer than {distance:g} Å were merged into one site at "
-                f"their centroid: {listed(f'({group})' for group in merged)}. Set merge_distance "
-                "to 0 to keep them apart.",
-            )
-        )
-    if crowded:
-        notices.append(
-            Notice(
-                "close_sites",
-                f"Sites {listed(f'({group})' for group in crowded)} are closer than {distance:g} Å "
-                "but hold more than one atom between them, so they were not merged. Some "
-                "structures will have atoms that close; lower merge_distance to merge only the "
-                "nearest.",
-            )
-        )
-    return [result[index] for index in sorted(result)]
-
-
-def _cluster(
-    first: int, neighbours: Mapping[int, list[tuple[int, FloatArray]]]
-) -> dict[int, FloatArray]:
-    """The sites connected to `first`, each with its vector from `first`."""
-    offsets = {first: np.zeros(3)}
-    queue = [first]
-    for i in queue:
-        for j, vector in neighbours[i]:
-            if j not in offsets:
-                offsets[j] = offsets[i] + vector
-                queue.append(j)
-    return offsets
-
-
-def _is_endless(
-    offsets: Mapping[int, FloatArray], neighbours: Mapping[int, list[tuple[int, FloatArray]]]
-) -> bool:
-    """Whether the cluster reaches its own periodic image, as a channel does, and has no centre."""
-    gaps = [offsets[i] + vector - offsets[j] for i in offsets for j, vector in neighbours[i]]
-    return bool(np.abs(gaps).max() > 1e-6)
-
-
-def _join(members: list[CleanSite], shift: FloatArray) -> CleanSite:
-    inputs = tuple(site.inputs[0] for site in members)
-    names = {site.sublattice for site in members} - {None}
-    if len(names) > 1:
-        raise RequestError(
-            "sublattice_conflict",
-            f"Sites {listed(inputs)} are one split site but name different sublattices. Give them "
-            "one name, or lower merge_distance.",
-            f"parent.sites.{inputs[0]}.sublattice",
-        )
-    total: dict[str, Fraction] = defaultdict(Fraction)
-    for site in members:
-        for name, value in (site.occupancies or {}).items():
-            total[name] += value
-    coords = members[0].frac_coords + shift
-    return CleanSite(coords, tuple(total), dict(total), next(iter(names), None), inputs)
+    carried = Carried(site.selective_dynamics, site.magmom)
+    return CleanSite(coords, species, occupancies, site.sublattice, (index,), carried)
 
 
 def _refuse_overlaps(
-    sites: list[CleanSite], lattice: FloatArray, box: FloatArray, tolerance: float
+    sites: Sequence[CleanSite], lattice: FloatArray, box: FloatArray, tolerance: float
 ) -> None:
     positions = np.array([site.frac_coords for site in sites]) @ lattice
     pairs, vectors = close_pairs(box, positions, tolerance * (1 + 1e-9))
@@ -207,7 +91,7 @@ def _refuse_overlaps(
 def _complete(site: CleanSite, scaled: list[int]) -> CleanSite:
     if site.occupancies is None:
         return site
-    occupancies, total, index = dict(site.occupancies), _filled(site), site.inputs[0]
+    occupancies, total, index = dict(site.occupancies), site.filled, site.inputs[0]
     if total > 1 + SLACK:
         raise RequestError(
             "bad_occupancy",

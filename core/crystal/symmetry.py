@@ -1,6 +1,6 @@
 """The parent's primitive cell and space group. From here on, symmetry is exact integers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypedDict
 
 import numpy as np
@@ -10,7 +10,7 @@ from core.arrays import FloatArray, IntArray, row_classes
 from core.compiled import kernel
 from core.crystal.normal_forms import hermite, minkowski
 from core.crystal.periodic_box import IDENTITY, reduced
-from core.errors import RequestError
+from core.errors import Remedy, RequestError
 
 spglib.error.OLD_ERROR_HANDLING = False
 
@@ -43,6 +43,20 @@ class Symmetry:
     @property
     def cell_count(self) -> int:
         return len(self.primitive_site) // len(self.moves[0])
+
+    @property
+    def orbits(self) -> IntArray:
+        """For each given site, a number that it shares with the sites equivalent to it."""
+        lowest: IntArray = self.moves.min(axis=0)
+        return lowest[self.primitive_site]
+
+    def with_sites_moved(self, cells: IntArray) -> "Symmetry":
+        """The same operations, once each primitive site has moved by so many whole cells."""
+        return replace(
+            self,
+            primitive_offset=self.primitive_offset - cells[self.primitive_site],
+            shifts=self.shifts + cells @ self.rotations - cells[self.moves],
+        )
 
 
 def find_symmetry(
@@ -109,13 +123,14 @@ def looser_group(
         return None
 
 
-def _unclear(tolerance: float) -> RequestError:
+def unclear(tolerance: float) -> RequestError:
     return RequestError(
         "unclear_symmetry",
         f"No consistent symmetry was found at a tolerance of {tolerance:g} Å: sites lie about that "
         "far from symmetric positions, or from each other. Try a symmetry.tolerance ten times "
         "smaller or larger.",
         "symmetry.tolerance",
+        [Remedy("Demand a more exact symmetry.", {"symmetry": {"tolerance": tolerance / 10}})],
     )
 
 
@@ -128,14 +143,14 @@ def _dataset(
     except spglib.SpglibError:
         found = None
     if found is None:
-        raise _unclear(tolerance)
+        raise unclear(tolerance)
     return found
 
 
 def _integers(values: FloatArray, tolerance: float) -> IntArray:
     whole = np.rint(values)
     if np.abs(values - whole).max() > 0.1:
-        raise _unclear(tolerance)
+        raise unclear(tolerance)
     return np.ascontiguousarray(whole, dtype=np.int64)
 
 
@@ -167,13 +182,13 @@ def _check_group(rotations: IntArray, moves: IntArray, shifts: IntArray, toleran
     lowest = min(rotations.min(), products.min())
     first, classes = row_classes(np.vstack([rotations.reshape(-1, 9), products]) - lowest)
     if (np.sort(first) != np.arange(len(first))).any() or len(first) != len(rotations):
-        raise _unclear(tolerance)
+        raise unclear(tolerance)
     if (np.sort(moves) != np.arange(moves.shape[1])).any():
-        raise _unclear(tolerance)
+        raise unclear(tolerance)
     for r, both in enumerate(first[classes[len(first) :]].reshape(len(first), -1)):
         slip = shifts[r] @ rotations + shifts[:, moves[r]] - shifts[both]
         if (moves[:, moves[r]] != moves[both]).any() or (slip != slip[:, :1]).any():
-            raise _unclear(tolerance)
+            raise unclear(tolerance)
 
 
 def _name(

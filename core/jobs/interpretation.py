@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import ShortArray
 from core.compositions.occupancies import nearest_counts, worst_error
 from core.compositions.rules import Rules
-from core.crystal.parent import Parent, orbits
+from core.crystal.parent import Parent
 from core.errors import Notice
 from core.jobs.summary import (
     ActualOccupancy,
@@ -45,7 +45,7 @@ def interpret(
     leaders: dict[int, int] = {}
     input_orbits = {
         index: leaders.setdefault(orbit, site.inputs[0])
-        for site, orbit in zip(parent.sites, orbits(symmetry).tolist(), strict=True)
+        for site, orbit in zip(parent.sites, symmetry.orbits.tolist(), strict=True)
         for index in site.inputs
     }
     shown = islice(((size, row) for size, _, rows in blocks for row in rows), COMPOSITIONS_SHOWN)
@@ -56,11 +56,15 @@ def interpret(
             "sites": sites,
             "cells_in_input": symmetry.cell_count,
         },
-        input_orbits=[input_orbits[index] for index in sorted(input_orbits)],
+        input_orbits=[input_orbits.get(index, index) for index in range(max(input_orbits) + 1)],
         species=list(catalog.species),
         directions=catalog.directions.tolist(),
         charges=None if charges is None else dict(zip(catalog.species, charges, strict=True)),
         sublattices=_sublattices(parent, rules, [size for size, _, _ in blocks]),
+        overlap_rules=[
+            {"between": list(rule.between), "distance": rule.distance}
+            for rule in parent.overlap_rules
+        ],
         keep_superperiodic=keep_superperiodic,
         supercell_count=sum(supercells for _, supercells, _ in blocks),
         composition_count=sum(len(rows) for _, _, rows in blocks),

@@ -54,6 +54,11 @@ class SkippedSize(TypedDict):
     reason: str
 
 
+class DistanceRule(TypedDict):
+    between: list[str]
+    distance: float
+
+
 class Interpretation(TypedDict):
     space_group: SpaceGroup
     primitive_cell: PrimitiveCell
@@ -64,6 +69,8 @@ class Interpretation(TypedDict):
     charges: dict[str, float] | None
     """The charges in use, with `charge_neutral` or `lowest_energy`."""
     sublattices: list[Sublattice]
+    overlap_rules: list[DistanceRule]
+    """What `avoid_overlap` added."""
     keep_superperiodic: bool
     supercell_count: int
     composition_count: int
