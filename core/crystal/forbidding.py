@@ -46,10 +46,10 @@ def forbid(
         added = [breach.rule for breach in overlaps]
         notices += _without_radii(catalog)
     elif VACANCY in catalog.species and in_angstroms(catalog.lattice, catalog.surface):
-        if overlaps := list(ruler.overlaps()):
-            known = {tuple(row) for _, rows in forbidden for row in rows.tolist()}
-            left = [b for b in overlaps if not known.issuperset(map(tuple, images(b).tolist()))]
-            notices += _overlap_warning(left)
+        overlaps = list(ruler.overlaps())
+        known = {tuple(row) for _, rows in forbidden if overlaps for row in rows.tolist()}
+        left = [b for b in overlaps if not known.issuperset(map(tuple, images(b).tolist()))]
+        notices += _overlap_warning(left)
     found = exclusions(forbidden, catalog, placement)
     if found and problem.merge_label_exchange:
         _check_alike(found, catalog)

@@ -118,6 +118,7 @@ def make_plan(problem: Problem, limits: Limits) -> Plan:
         arrangements=sum(block.arrangements for block in blocks),
         interpretation=interpret(parent, rules, listed, skipped, keep, charges),
         warnings=notices,
+        exact=parent.exclusions is None,
     )
     return Plan(parent, blocks, keep, charges, summary)
 
@@ -194,7 +195,7 @@ def _list_pairs(
         system = System(rules, size, chosen)
         if count := system.count(most + 1):
             lattices = given.get(size) or distinct_supercells(
-                size, parent.action.rotations, problem.surface
+                size, parent.action.lattice_rotations, problem.surface
             )
             systems[size] = lattices, system, count
             pairs += count * (1 if problem.merge_label_exchange else len(lattices.hnfs))

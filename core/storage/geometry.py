@@ -12,14 +12,13 @@ from core.crystal.species import VACANCY, element_of
 from core.crystal.supercells import Supercell
 from core.storage.chunk_reader import Batch
 
-
 _SNAP = 1e-6
 """A coordinate so near a whole number is that number, but for the rounding of the input."""
 
 
 @dataclass(frozen=True)
 class Slots:
-    """Every atom that a supercell could hold: by element in order of first mention, then by site."""
+    """Every atom that a supercell could hold: by element in order of mention, then by site."""
 
     sites: IntArray
     """The site of the table that decides whether it is there."""
