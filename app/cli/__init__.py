@@ -1,26 +1,45 @@
 """The `superenum` command. Commands import what they need when they run, so that help is quick."""
 
 import os
+from typing import Annotated
 
 import typer
 
+import superenum
 from app.cli import enumeration, jobs, keys, serve
 from worker.errors import SetupError, StorageFullError, StorageUnavailableError
 
 cli = typer.Typer(
     name="superenum",
-    help="List every symmetrically distinct way to place atoms on a crystal's sites.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 cli.command()(enumeration.count)
 cli.command()(enumeration.run)
+cli.command()(enumeration.order)
+cli.command()(enumeration.sqs)
 cli.add_typer(jobs.cli, name="jobs")
 cli.command()(serve.serve)
 cli.command()(serve.api)
 cli.command()(serve.worker)
 cli.add_typer(keys.cli, name="keys")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"superenum {superenum.__version__}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option(
+    "--version", help="Show the version.", metavar="", callback=_show_version, is_eager=True
+)
+
+
+@cli.callback()
+def _about(_: Annotated[bool, _VERSION] = False) -> None:
+    """List every symmetrically distinct way to place atoms on a crystal's sites."""
 
 
 def main() -> None:

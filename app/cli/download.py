@@ -1,29 +1,29 @@
 """A job's structures, from the service into the output folder."""
 
-import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import httpx
-
-from app.cli.client import Client
-from app.cli.exits import CommandError, Status, bad_flag, refused
+import superenum
+from app.cli.exits import bad_flag, refused
 from app.cli.flags import Output
-from app.cli.folder import NAMES, Folder, name_of
-from app.cli.progress import progress
+from app.cli.folder import HULL, NAMES, Folder, name_of
+from app.cli.hull_picture import draw_hull
 from app.cli.report import counted
 from app.cli.terminal import say, show
 from app.cli.unzip import unzip
-from app.writers.options import is_element, read_options
-from core.crystal.species import VACANCY, element_of
+from core.errors import RequestError
 from core.text import listed
+from superenum._progress import Progress
+from superenum._species import VACANCY, atomic_number
 
 Json = dict[str, Any]
 
 _MOST_FILES_UNASKED = 100_000
 _UNPACKED = ("poscar", "cif")
-_ONE_EACH = {"ndjson": b"\n", "extxyz": b"Lattice", "struct_enum.out": b"\n"}
-"""Found about once for each structure, which is enough for a progress bar."""
+_WITHOUT_ELEMENTS = {"ndjson", "csv", "npy", "struct_enum.out"}
 
 
 class Download:
@@ -38,19 +38,24 @@ class Download:
         params = {"rename": self._rename, "volumes": self._volumes, "formula": formula}
         self._params: Json = {k: v for k, v in (params | {"size": size}).items() if v}
 
-    def check(self, understood: Json) -> None:
+    def check(self, job: superenum.Job) -> None:
         """Refuses now what the export would refuse once the search is over."""
+        from app.writers.options import read_options
+
+        understood = job.interpretation
         surface, arrows = understood["space_group"]["kind"] == "layer", understood["directions"]
         rename, volumes = self._rename or None, self._volumes or None
-        for format in self._formats:
-            options = read_options(format, understood["species"], surface, arrows, rename, volumes)
-        names = [name for name in options.species if name != VACANCY]
-        placeholders = [name for name in names if not is_element(element_of(name))]
-        if placeholders and not {"ndjson", "struct_enum.out"}.issuperset(self._formats):
+        with _as_flags():
+            for format in self._formats:
+                options = read_options(format, job.species, surface, arrows, rename, volumes)
+        placeholders = [n for n in options.species if n != VACANCY and not atomic_number(n)]
+        if placeholders and not _WITHOUT_ELEMENTS.issuperset(self._formats):
             say(
                 f"Warning: Other programs know no element {listed(placeholders)}. Give "
                 f"placeholders their elements with --rename {placeholders[0]}=Cu and so on."
             )
+        if _has_hull(job):
+            self.folder.expect_picture()
 
     def check_amount(self, structures: int) -> None:
         if structures > _MOST_FILES_UNASKED and not self._output.format:
@@ -61,9 +66,14 @@ class Download:
                 "puts them in one file, and --format poscar writes them all.",
             )
 
-    def save(self, client: Client, job: Json, staging: Path) -> Json:
+    def save(self, job: superenum.Job, staging: Path) -> Json:
         """The job and its `files`, as `job.json` now has them."""
-        record = {**job, "files": [self._fetch(client, job, f, staging) for f in self._formats]}
+        fetches = (partial(self._fetch, job, format, staging) for format in self._formats)
+        with _as_flags():
+            record = {**job.to_dict(), "files": list(map(job._connection.patiently, fetches))}
+        if _has_hull(job) and job.status == "succeeded":
+            (staging / HULL).write_text(draw_hull(job), "utf-8")
+            record["picture"] = HULL
         self.folder.publish(staging, record)
         return record
 
@@ -72,57 +82,47 @@ class Download:
             structures = counted(file["structures"], "structure")
             note = "" if file["complete"] else ", which is not the whole list,"
             show(f"Wrote {structures}{note} to {self.folder.path / file['path']}")
+        if "picture" in record:
+            show(f"Drew the hull in {self.folder.path / record['picture']}")
 
-    def _fetch(self, client: Client, job: Json, format: str, staging: Path) -> Json:
-        sent = f"{format}.zip" if format in _UNPACKED else format
+    def _fetch(self, job: superenum.Job, format: str, staging: Path) -> Json:
         path = staging / f"{format}.part"
-        received = path.with_suffix(".download")
-        with client.export(job["id"], {"format": sent, **self._params}) as response:
-            structures = int(response.headers["superenum-structures"])
-            complete = response.headers.get("superenum-complete") == "true"
-            self.check_amount(structures)
-            _receive(response, sent, structures, received)
+        sent, received = format, path
         if format in _UNPACKED:
-            _unpack(received, path, structures)
+            sent, received = f"{format}.zip", path.with_suffix(".download")
+        with job._export(sent, **self._params) as export:
+            self.check_amount(export.structures)
+            export.write_to(received)
+        if format in _UNPACKED:
+            _unpack(received, path, export.structures)
             received.unlink()
-        else:
-            received.rename(path)
-        about = {"structures": structures, "complete": complete, "options": self._params}
-        return {"format": format, "path": name_of(format, complete), **about}
+        about = {"structures": export.structures, "complete": export.complete}
+        name = name_of(format, export.complete)
+        return {"format": format, "path": name, **about, "options": self._params}
 
 
-def unfinished(job: Json, remedy: str = "") -> CommandError:
-    stored = counted(job["stored"], "structure")
-    detail = f"The job is {job['status']}, and has stored {stored}."
-    if error := job["error"]:
-        detail = f"The job failed after storing {stored}. {error['detail']}"
-    code = error["code"] if error else job["status"]
-    return CommandError(Status.UNFINISHED, code, f"{detail} {remedy}".strip())
+def unfinished(job: superenum.Job, remedy: str = "") -> superenum.JobError:
+    error = job._failure()
+    error.detail = f"{error.detail} {remedy}".strip()
+    return error
+
+
+def _has_hull(job: superenum.Job) -> bool:
+    return bool(job.request.get("select", {}).get("method") == "ground_states")
+
+
+@contextmanager
+def _as_flags() -> Iterator[None]:
+    """The export's options have the flags' names, and their errors start with those."""
+    try:
+        yield
+    except (RequestError, superenum.RequestError) as error:
+        dashes = "--" * error.detail.startswith(f"{error.field}: ")
+        raise superenum.RequestError(error.code, dashes + error.detail, error.field) from None
 
 
 def _unpack(path: Path, folder: Path, structures: int) -> None:
-    started = time.monotonic()
-    with path.open("rb") as archive, progress() as update:
-        for number, _ in enumerate(unzip(archive, folder), 1):
-            if number % 500 == 0:
-                update("Unpacking", *_estimate(number, structures, started))
-
-
-def _estimate(seen: int, structures: int, started: float) -> tuple[float, float]:
-    """The share that is done, and the seconds left."""
-    done = min(1, seen / max(1, structures))
-    return done, (time.monotonic() - started) * (1 - done) / done
-
-
-def _receive(response: httpx.Response, format: str, structures: int, path: Path) -> None:
-    mark, seen, tail, started = _ONE_EACH.get(format, b"PK\3\4"), 0, b"", time.monotonic()
-    with path.open("wb") as file, progress() as update:
-        for piece in response.iter_bytes():
-            file.write(piece)
-            seen, tail = seen + piece.count(mark), (tail + piece[-22:])[-22:]
-            if seen:
-                update("Writing", *_estimate(seen, structures, started))
-    # A proxy that speaks HTTP/1.0 passes a broken stream on as if it had ended.
-    ended = tail.startswith(b"PK\5\6") if format.endswith(".zip") else tail.endswith(b"\n")
-    if not ended and (structures or tail):
-        raise CommandError(Status.UNAVAILABLE, "unreachable", "The export broke off. Try again.")
+    with path.open("rb") as archive, Progress() as progress:
+        written = (name for name in unzip(archive, folder) if not name.endswith(".incar"))
+        for number, _ in enumerate(written, 1):
+            progress.show_steady("Unpacking", number, structures)

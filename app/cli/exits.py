@@ -4,24 +4,21 @@ import json
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
+from typing import Any
 
 import typer
 
+import superenum
+from app.cli.advice import advice, as_flags, flag_for
 from app.cli.terminal import say
-from app.cli.wording import with_flags
-from core.errors import RequestError
-from worker.errors import SetupError
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
-_AS_WRITTEN = (
-    *("bad_file", "invalid_json", "invalid_request", "unknown_field"),
-    *("bad_flag", "output_exists", "system_error"),
-)
-"""The errors that quote the user's file, flags or paths."""
+_SIGPIPE = 13
 
 
 class Status(IntEnum):
@@ -33,14 +30,11 @@ class Status(IntEnum):
     UNFINISHED = 4
 
 
-class CommandError(Exception):
-    def __init__(self, status: Status, code: str, detail: str, field: str | None = None) -> None:
-        super().__init__(detail)
-        self.status, self.code, self.field = status, code, field
-
-    @property
-    def wording(self) -> str:
-        return str(self) if self.code in _AS_WRITTEN else with_flags(str(self))
+_STATUSES = {
+    superenum.RequestError: Status.REFUSED,
+    superenum.UnavailableError: Status.UNAVAILABLE,
+    superenum.JobError: Status.UNFINISHED,
+}
 
 
 class Interrupted(BaseException):
@@ -50,16 +44,22 @@ class Interrupted(BaseException):
         self.status = 128 + number
 
 
-def refused(code: str, detail: str) -> CommandError:
-    return CommandError(Status.REFUSED, code, detail)
+def refused(code: str, detail: str) -> superenum.RequestError:
+    return superenum.RequestError(code, detail)
 
 
-def bad_flag(flag: str, detail: str) -> CommandError:
-    return CommandError(Status.REFUSED, "bad_flag", f"{flag}: {detail}", flag)
+def bad_flag(flag: str, detail: str) -> superenum.RequestError:
+    return superenum.RequestError("bad_flag", f"{flag}: {detail}", flag)
 
 
 def print_json(document: object) -> None:
     print(json.dumps(document), flush=True)
+
+
+def say_fault(kind: str, fault: superenum.Error | superenum.SuperenumWarning) -> None:
+    say(f"{kind}: {fault.detail}")
+    for line in advice(fault):
+        say(f"  {line}")
 
 
 @contextmanager
@@ -67,23 +67,39 @@ def command(as_json: bool) -> Iterator[None]:
     """Wraps a command's body. Errors go to standard error, and with `--json` to standard output."""
     sys.set_int_max_str_digits(100_000)  # Counts are written in full.
     for number in STOP_SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
+    warnings.simplefilter("always", superenum.SuperenumWarning)
+    warnings.showwarning = _show_warning
     try:
         yield
     except Interrupted as interruption:
         raise typer.Exit(interruption.status) from None
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Python flushes once more as it exits.
-        raise typer.Exit(128 + signal.SIGPIPE) from None
-    except (CommandError, RequestError, SetupError, OSError) as caught:
-        error = _translate(caught)
-        say(f"Error: {error.wording}")
+        raise typer.Exit(128 + _SIGPIPE) from None
+    except (superenum.Error, OSError) as caught:
+        error = in_flags(caught)
         if as_json:
-            print_json(
-                {"error": {"code": error.code, "detail": error.wording, "field": error.field}}
-            )
-        raise typer.Exit(error.status) from None
+            _print_error(error)
+        else:
+            say_fault("Error", error)
+        raise typer.Exit(_STATUSES.get(type(error), Status.FAILED)) from None
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    if isinstance(message, superenum.SuperenumWarning):
+        say_fault("Warning", message)
+    else:
+        say(f"Warning: {message}")
+
+
+def _print_error(error: superenum.Error) -> None:
+    detail = " ".join([error.detail, *advice(error)])
+    remedies = [{**remedy, "flags": as_flags(remedy, error.request)} for remedy in error.remedies]
+    say(f"Error: {detail}")
+    about = {"code": error.code, "detail": detail, "field": error.field, "remedies": remedies}
+    print_json({"error": about})
 
 
 def _interrupt(number: int, _: object) -> None:
@@ -93,13 +109,10 @@ def _interrupt(number: int, _: object) -> None:
     raise Interrupted(number)
 
 
-def _translate(error: Exception) -> CommandError:
-    match error:
-        case CommandError():
-            return error
-        case RequestError():
-            return CommandError(Status.REFUSED, error.code, error.detail, error.field)
-        case OSError():
-            where = f"{error.filename}: " if error.filename else ""
-            return CommandError(Status.FAILED, "system_error", f"{where}{error.strerror or error}.")
-    return CommandError(Status.FAILED, "setup_error", str(error))
+def in_flags(error: superenum.Error | OSError) -> superenum.Error:
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return superenum.Error("system_error", f"{where}{error.strerror or error}.")
+    if error.code == "bad_keyword" and (flag := flag_for(error.field)):
+        return bad_flag(flag, error.detail.removeprefix(f"{error.field}: "))
+    return error

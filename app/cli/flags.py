@@ -21,7 +21,8 @@ def _switch(panel: str, help: str, name: str) -> Any:
 
 
 _CELLS, _ATOMS, _ALIKE = "Supercells", "What goes where", "What counts as the same"
-_ARROWS, _PART, _FILES, _SERVER = "Displacements", "Keeping a part", "Files", "Server"
+_ARROWS, _PART, _FILES, _SERVER = "Displacements and spins", "Keeping a part", "Files", "Server"
+_START, _APART = "A named lattice in place of FILE", "Keeping atoms apart"
 
 Text = str | None
 Texts = list[str] | None
@@ -31,7 +32,8 @@ Number = float | None
 File = Annotated[
     Path,
     typer.Argument(
-        help="A CIF, POSCAR, extended XYZ, pymatgen JSON, struct_enum.in or request; - for stdin.",
+        help="A CIF, POSCAR, extended XYZ, pymatgen JSON, struct_enum.in or request; - for stdin. "
+        "With --species, a lattice such as fcc.",
         metavar="FILE",
         allow_dash=True,
         readable=False,
@@ -48,12 +50,26 @@ Timeout = Annotated[Number, typer.Option(help="Stop searching after so long.", m
 class Edits:
     """Changes to the request that the file stands for."""
 
+    species: Annotated[Text, _flag(_START, "What may sit on its sites: Cu,Au.", "LIST")] = None
+    lattice_constant: Annotated[
+        Number, _flag(_START, "In Å (from tabulated volumes).", "LENGTH")
+    ] = None
+
     sizes: Annotated[
         Text, _flag(_CELLS, "All supercells of so many primitive cells: 4, 1..8 or 1-8.", "RANGE")
+    ] = None
+    sizes_of: Annotated[
+        Literal["primitive", "given"] | None,
+        _flag(_CELLS, "The cell that --sizes counts: primitive (the default) or given.", "CELL"),
     ] = None
     supercell: Annotated[
         Texts, _flag(_CELLS, "Of the file's cell: 2x2x1, or nine numbers, row by row.", "MATRIX")
     ] = None
+    max_atoms: Annotated[
+        Whole, _flag(_CELLS, "The most compact supercell of up to N atoms.", "N", min=1)
+    ] = None
+    min_atoms: Annotated[Whole, _flag(_CELLS, "And of at least N.", "N", min=1)] = None
+    cells: Annotated[Whole, _flag(_CELLS, "The N most compact ones (1).", "N", min=1)] = None
     surface: Annotated[bool, _switch(_CELLS, "The third vector does not repeat.", "--surface")] = (
         False
     )
@@ -68,6 +84,12 @@ class Edits:
     replace: Annotated[
         Texts, _flag(_ATOMS, "As --mix, in place of the file's species.", "SITES=LIST")
     ] = None
+    sublattice: Annotated[
+        Texts, _flag(_ATOMS, "Name sites, for rules such as Fe@B: B=Ti or B=4..7.", "NAME=SITES")
+    ] = None
+    pool_equal_sites: Annotated[
+        bool, _switch(_ATOMS, "Sites with equal occupancies share counts.", "--pool-equal-sites")
+    ] = False
     composition: Annotated[
         Texts, _flag(_ATOMS, "Share of its sites: Au=1/4 or Au=0..1/2.", "NAME=RANGE")
     ] = None
@@ -81,6 +103,14 @@ class Edits:
     charge_neutral: Annotated[
         bool, _switch(_ATOMS, "Only neutral compositions.", "--charge-neutral")
     ] = False
+
+    min_distance: Annotated[
+        Texts, _flag(_APART, "No such pair is closer, in Å: O-O=2.0.", "A-B=LENGTH")
+    ] = None
+    avoid_overlap: Annotated[
+        bool | None,
+        _switch(_APART, "No atoms too close to exist.", "--avoid-overlap/--allow-overlap"),
+    ] = None
 
     tolerance: Annotated[Number, _flag(_ALIKE, "For symmetry, in Å (0.01).", "LENGTH")] = None
     merge_distance: Annotated[
@@ -98,17 +128,38 @@ class Edits:
         Texts, _flag(_ARROWS, "Along this and its symmetric images (the six axes).", "X,Y,Z")
     ] = None
     amplitude: Annotated[Number, _flag(_ARROWS, "By so much, in Å (0.1).", "LENGTH")] = None
+    spins: Annotated[Texts, _flag(_ARROWS, "Each is up or down: Ni=2.", "NAME=MOMENT")] = None
+    net_moment: Annotated[
+        Number, _flag(_ARROWS, "Of the supercell: 0 for antiferromagnets.", "MOMENT")
+    ] = None
 
     first: Annotated[Whole, _flag(_PART, "The first N.", "N", min=1)] = None
     random: Annotated[Whole, _flag(_PART, "A sample of N, without repeats.", "N", min=1)] = None
-    seed: Annotated[Whole, _flag(_PART, "Makes the sample repeatable.", "N", min=0)] = None
     weighting: Annotated[
         Literal["uniform", "degeneracy"] | None,
         _flag(_PART, "Of the sample: uniform (the default) or degeneracy.", "KIND"),
     ] = None
-    lowest_energy: Annotated[Whole, _flag(_PART, "The N lowest by Ewald energy.", "N", min=1)] = (
-        None
-    )
+    lowest_energy: Annotated[Whole, _flag(_PART, "The N lowest in energy.", "N", min=1)] = None
+    ground_states: Annotated[
+        bool, _switch(_PART, "The lowest of each composition, and their hull.", "--ground-states")
+    ] = False
+    model: Annotated[
+        Path | None, _flag(_PART, "A cluster expansion as JSON, in place of Ewald's.", "FILE")
+    ] = None
+    sqs: Annotated[Whole, _flag(_PART, "The N most like a random alloy.", "N", min=1)] = None
+    cutoffs: Annotated[
+        Text, _flag(_PART, "Of its pairs, then triplets and quadruplets, in Å: 5.2,3.", "LIST")
+    ] = None
+    search: Annotated[
+        Literal["exhaustive", "anneal", "auto"] | None,
+        _flag(_PART, "How to find the best: exhaustive, anneal or auto.", "KIND"),
+    ] = None
+    steps: Annotated[Whole, _flag(_PART, "Of annealing.", "N", min=1)] = None
+    seed: Annotated[Whole, _flag(_PART, "Repeats a sample or an annealing.", "N", min=0)] = None
+
+    patch: Annotated[
+        Text, typer.Option(help="A JSON merge patch to the request, applied last.", metavar="JSON")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -118,7 +169,8 @@ class Output:
         Texts,
         _flag(
             _FILES,
-            "poscar (the default), cif, extxyz, ndjson, poscar.zip, cif.zip or struct_enum.out.",
+            "poscar (the default), cif, extxyz, ndjson, csv, npy, poscar.zip, cif.zip or "
+            "struct_enum.out.",
             "FORMAT",
             "--format",
             "-f",
@@ -126,7 +178,7 @@ class Output:
     ] = None
     rename: Annotated[Texts, _flag(_FILES, "Such as A=Cu,B=Au.", "OLD=NEW")] = None
     volumes: Annotated[
-        Texts, _flag(_FILES, "Scale each cell to Å³ per atom: Cu=11.8,Au=17.", "NAME=VOLUME")
+        Texts, _flag(_FILES, "Scale to Å³ per atom: tabulated, or Cu=11.8,Au=17.", "NAME=VOLUME")
     ] = None
     overwrite: Annotated[bool, _switch(_FILES, "Replace earlier output.", "--overwrite")] = False
     partial: Annotated[

@@ -21,13 +21,16 @@ NAMES = {
     "cif": "cif",
     "extxyz": "structures.extxyz",
     "ndjson": "structures.ndjson",
+    "csv": "structures.csv",
+    "npy": "structures.npy",
     "poscar.zip": "poscar.zip",
     "cif.zip": "cif.zip",
     "struct_enum.out": "struct_enum.out",
 }
 """What each format writes. The first two are folders."""
 RECORD = "job.json"
-MEMBER = re.compile(r"[0-9]+\.(?:vasp|cif)|index\.csv|PARTIAL\.txt")
+HULL = "hull.svg"
+MEMBER = re.compile(r"[0-9]+\.(?:vasp|cif|incar)|index\.csv|PARTIAL\.txt")
 """The names in those folders, and in the archives."""
 
 
@@ -62,15 +65,21 @@ class Folder:
     def publish(self, staging: Path, record: dict[str, Any]) -> None:
         """Each of the record's `files` waits in `staging`, as its format with `.part`."""
         (staging / RECORD).write_text(json.dumps(record, indent=1) + "\n")
-        for path in self._replaceable():
+        for path in self._replaceable("picture" in record):
             shutil.move(path, staging / f"old-{path.name}")
         for file in record["files"]:
             (staging / f"{file['format']}.part").rename(self.path / file["path"])
+        if picture := record.get("picture"):
+            (staging / HULL).rename(self.path / picture)
         (staging / RECORD).rename(self.path / RECORD)
 
-    def _replaceable(self) -> list[Path]:
+    def expect_picture(self) -> None:
+        self._replaceable(picture=True)
+
+    def _replaceable(self, picture: bool = False) -> list[Path]:
         """What is in the way, and the rest of the output that it belongs to."""
         names = [name_of(format, whole) for format in self._formats for whole in (True, False)]
+        names += [HULL] * picture
         paths = [self.path / name for name in dict.fromkeys([RECORD, *names, *self._recorded()])]
         paths = [path for path in paths if os.path.lexists(path)]
         if paths and not self._overwrite:
@@ -86,7 +95,8 @@ class Folder:
     def _recorded(self) -> list[str]:
         ours = [name_of(format, whole) for format in NAMES for whole in (True, False)]
         try:
-            files = json.loads((self.path / RECORD).read_bytes())["files"]
-            return [file["path"] for file in files if file["path"] in ours]
+            record = json.loads((self.path / RECORD).read_bytes())
+            names = [file["path"] for file in record["files"] if file["path"] in ours]
+            return names + [HULL] * (record.get("picture") == HULL)
         except (OSError, ValueError, LookupError, TypeError):
             return []

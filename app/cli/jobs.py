@@ -1,17 +1,17 @@
 """The commands for the jobs of a running service."""
 
-from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Annotated, Literal
+from itertools import islice
+from typing import Annotated, Literal
 
 import typer
 
 from app.cli import report
+from app.cli.download import Download, unfinished
 from app.cli.exits import Status, command, print_json
 from app.cli.flags import Edits, File, Json, Name, Output, Server, Timeout, with_groups
+from app.cli.request import Question
 from app.cli.terminal import show
-
-if TYPE_CHECKING:
-    from app.cli.client import Client
+from superenum import Client
 
 cli = typer.Typer(
     help="Manage the jobs of the service at --url, or else at http://127.0.0.1:8000.",
@@ -34,15 +34,11 @@ def submit(
 ) -> None:
     """Start a job, print its id, and leave it running."""
     with command(as_json), _connect(server) as client:
-        from app.cli.request import ask
-
-        asked = ask(file, edits, name, timeout)
-        job, _ = client.submit(asked.request)
-        report.say_warnings(job)
+        job = client.submit(Question(file, edits, name, timeout).request(client))
         if as_json:
-            print_json(asked.with_warnings(job))
+            print_json(job.to_dict())
         else:
-            show(job["id"])
+            show(job.id)
 
 
 @cli.command("list")
@@ -58,7 +54,7 @@ def list_(
 ) -> None:
     """List your jobs, newest first."""
     with command(as_json), _connect(server) as client:
-        jobs = client.jobs(status, limit)
+        jobs = [job.to_dict() for job in islice(client.jobs(status), limit)]
         if as_json:
             print_json({"items": jobs})
         else:
@@ -70,15 +66,15 @@ def list_(
 def show_(job_id: JobId, server: Server, wait: Wait = False, as_json: Json = False) -> None:
     """Show a job's state, and how its request was understood."""
     with command(as_json), _connect(server) as client:
-        from app.cli.progress import follow
-
-        job = follow(client, client.job(job_id)) if wait else client.job(job_id)
-        report.say_warnings(job)
+        job = client.job(job_id)
+        client._warn_of(job)
+        if wait:
+            job.wait(check=False)
         if as_json:
-            print_json(job)
+            print_json(job.to_dict())
         else:
-            report.show_job(job)
-        if wait and job["status"] != "succeeded":
+            report.show_job(job.to_dict())
+        if wait and job.status != "succeeded":
             raise typer.Exit(Status.UNFINISHED)
 
 
@@ -95,17 +91,15 @@ def download(
 ) -> None:
     """Write a job's structures to a folder."""
     with command(as_json), _connect(server) as client:
-        from app.cli.download import Download, unfinished
-        from app.cli.progress import follow
-
         files, job = Download(output, size, formula), client.job(job_id)
-        files.check(job["interpretation"])
+        files.check(job)
         with files.folder.staging() as staging:
-            job = follow(client, job) if wait else job
-            if job["status"] != "succeeded" and not output.partial:
-                remedy = "Add --partial for those" + ", or --wait" * (not job["finished_at"])
+            if wait:
+                job.wait(check=False)
+            if job.status != "succeeded" and not output.partial:
+                remedy = "Add --partial for those" + ", or --wait" * job._active
                 raise unfinished(job, f"{remedy}.")
-            record = files.save(client, job, staging)
+            record = files.save(job, staging)
         if as_json:
             print_json(record)
         else:
@@ -117,7 +111,7 @@ def download(
 def cancel(job_id: JobId, server: Server, as_json: Json = False) -> None:
     """Stop a job, and keep what it has stored."""
     with command(as_json), _connect(server) as client:
-        job = client.cancel(job_id)
+        job = client.job(job_id).cancel().to_dict()
         if as_json:
             print_json(job)
         else:
@@ -130,14 +124,12 @@ def cancel(job_id: JobId, server: Server, as_json: Json = False) -> None:
 def delete(job_id: JobId, server: Server, as_json: Json = False) -> None:
     """Stop a job, and remove it with its structures."""
     with command(as_json), _connect(server) as client:
-        client.delete(job_id)
+        client.job(job_id).delete()
         if as_json:
             print_json({"id": job_id, "deleted": True})
         else:
             show(f"Job {job_id}: deleted.")
 
 
-def _connect(server: Server) -> AbstractContextManager["Client"]:
-    from app.cli.client import connect
-
-    return connect(server)
+def _connect(server: Server) -> Client:
+    return Client(server.url, server.key)

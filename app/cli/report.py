@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from app.cli.terminal import say, show, show_table
-from app.cli.wording import with_flags
+from app.cli.terminal import show, show_table
 from core.text import figure, listed
+from superenum._progress import time_left
 
 Json = dict[str, Any]
 
@@ -15,7 +15,9 @@ _MOST_ROWS = 8
 _METHODS = {
     "first": "the first {}",
     "random": "a random sample of {}",
-    "lowest_energy": "the {} lowest in Ewald energy",
+    "lowest_energy": "the {0} lowest in {1}",
+    "sqs": "the {} most like a random alloy",
+    "ground_states": "the lowest in {1} of each composition",
 }
 
 
@@ -23,27 +25,31 @@ def show_count(count: Json, request: Json, first_rows: Iterable[tuple[str, str]]
     """How the request was understood, then the numbers."""
     rows = [*first_rows, *_understanding(count["interpretation"], bool(request.get("supercells")))]
     if select := request.get("select"):
-        rows.append(("Keeping", _selection(select, count["total"])))
+        rows.append(("Keeping", _selection(select, most_of(count))))
     show_table(rows)
     show()
+    if count["total"] is None:
+        show(f"At most {most_of(count):,} structures. The rules of distance are not counted here.")
+        return
     sizes = [(size, f"{number:,}") for size, number in count["by_size"].items()]
     show_table([("Size", "Structures"), *sizes, ("Total", f"{count['total']:,}")], (0, 1))
 
 
-def say_warnings(answer: Json) -> None:
-    for warning in answer["warnings"]:
-        say(f"Warning: {with_flags(warning['message'])}")
+def most_of(count: Json) -> int:
+    """The total or, where only a search can find that, its upper bound."""
+    return int(count["total_at_most"] if count["total"] is None else count["total"])
 
 
 def show_job(job: Json) -> None:
     state = job["status"] + ", verified" * job["verified"]
+    state += {True: ", proved", False: ", not proved", None: ""}[job.get("proved")]
     if job["status"] == "running":
         state += f", {job['progress']:.0%} done{time_left(job['eta_seconds'])}"
     rows = [
         ("Job", job["id"]),
         ("Name", job["name"]),
         ("Status", state),
-        ("Error", job["error"] and with_flags(job["error"]["detail"])),
+        ("Error", job["error"] and job["error"]["detail"]),
         ("Stored", f"{job['stored']:,}"),
         ("Created", _moment(job["created_at"])),
         ("Finished", job["finished_at"] and _moment(job["finished_at"])),
@@ -57,20 +63,13 @@ def show_jobs(jobs: list[Json]) -> None:
             job["id"],
             f"running {job['progress']:.0%}" if job["status"] == "running" else job["status"],
             f"{job['stored']:,}",
-            figure(job["total"]),
+            "at most " * (job["total"] is None) + figure(most_of(job)),
             _moment(job["created_at"]),
             (job["name"] or "")[:60],
         )
         for job in jobs
     ]
     show_table([("Job", "Status", "Stored", "Total", "Created", "Name"), *rows], (2, 3))
-
-
-def time_left(seconds: float | None) -> str:
-    if seconds is None:
-        return ""
-    minutes, seconds = divmod(round(seconds), 60)
-    return f", {minutes // 60}:{minutes % 60:02}:{seconds:02} left"
 
 
 def counted(number: int, noun: str) -> str:
@@ -101,7 +100,7 @@ def _understanding(understood: Json, as_given: bool) -> Iterator[tuple[str, str]
     if skipped := understood["skipped_sizes"]:
         sizes, last = listed([entry["size"] for entry in skipped], 12), skipped[-1]
         example = f" At {last['size']}:" * (len(skipped) > 1)
-        yield "Sizes skipped", f"{sizes}.{example} {with_flags(last['reason'])}"
+        yield "Sizes skipped", f"{sizes}.{example} {last['reason']}"
 
 
 def _sublattice(sublattice: Json) -> str:
@@ -117,7 +116,10 @@ def _sublattice(sublattice: Json) -> str:
 
 
 def _selection(select: Json, total: int) -> str:
-    text = _METHODS[select["method"]].format(f"{min(int(select['count']), total):,}")
+    energy = "the model's energy" if select.get("model") else "Ewald energy"
+    kept = min(int(select.get("count") or total), total)
+    text = _METHODS[select["method"]].format(f"{kept:,}", energy)
+    text += ", by annealing" * (select.get("search") == "anneal")
     text += ", weighted by degeneracy" * (select.get("weighting") == "degeneracy")
     return text if select.get("seed") is None else f"{text}, seed {select['seed']}"
 

@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
@@ -27,9 +27,9 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def explain_delay(excuse: Callable[[], str]) -> Iterator[None]:
+def explain_delay(excuse: str) -> Iterator[None]:
     """Says what is going on, if the block takes long."""
-    timer = threading.Timer(_PATIENCE_SECONDS, lambda: say(excuse()))
+    timer = threading.Timer(_PATIENCE_SECONDS, say, [excuse])
     timer.start()
     try:
         yield

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from app.cli.exits import CommandError, Status
 from app.cli.folder import MEMBER
+from superenum import UnavailableError
 
 _HEADER = struct.Struct("<4s10xI8x2H")
 """A member's signature and checksum, and the lengths of its name and its extension."""
@@ -45,5 +45,5 @@ def _inflate(archive: BinaryIO, path: Path) -> int:
     return checksum
 
 
-def _damaged() -> CommandError:
-    return CommandError(Status.UNAVAILABLE, "bad_answer", "The archive arrived damaged. Try again.")
+def _damaged() -> UnavailableError:
+    return UnavailableError("bad_answer", "The archive arrived damaged. Try again.")

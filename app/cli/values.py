@@ -1,13 +1,18 @@
 """The values that flags take: pairs, ranges, numbers and matrices."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from app.cli.exits import bad_flag
+from superenum._species import NAME
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,18}/0*[1-9][0-9]{0,17}|[0-9]{0,18}\.?[0-9]{1,18})")
+_NUMBER = re.compile(
+    r"[+-]?(?:[0-9]{1,18}/0*[1-9][0-9]{0,17}|[0-9]{0,18}\.?[0-9]{1,18}(?:e-0?[0-9])?)"
+)
+_BOND = re.compile(rf"(?P<first>{NAME.pattern}(?:@[^-]+)?)-(?P<second>{NAME.pattern}(?:@.+)?)")
 _DASHED = re.compile(r"([0-9./]+)-([0-9./]+)")
 
 
@@ -53,11 +58,13 @@ def sizes(flag: str, text: str) -> dict[str, int]:
 
 
 def rule(read: Callable[[str, str], Any]) -> Callable[[str, str], Any]:
-    """Reads a value or a range, in the form that a request gives it."""
+    """Reads a value or a range. An end that is left out is null, which removes the file's."""
 
     def read_rule(flag: str, text: str) -> Any:
         ends = bounds(flag, text, read)
-        return ends["min"] if ends.get("min") == ends.get("max") else ends
+        if ends.get("min") == ends.get("max"):
+            return ends["min"]
+        return {"min": None, "max": None} | ends
 
     return read_rule
 
@@ -91,3 +98,25 @@ def vector(flag: str, text: str) -> list[float]:
     if len(words) != 3:
         raise bad_flag(flag, f"{text[:60]!r} is not three numbers. Write one such as 1,1,0.")
     return [number(flag, word) for word in words]
+
+
+def numbers(flag: str, text: str) -> list[float]:
+    return [number(flag, word.strip()) for word in text.split(",")]
+
+
+def bond(flag: str, text: str) -> tuple[str, str]:
+    """`Al-Al`, or with ions `Li+-O2-`."""
+    if not (names := _BOND.fullmatch(text)):
+        raise bad_flag(flag, f"{text[:60]!r} is not two species. Write a pair such as O-O=2.0.")
+    return names["first"], names["second"]
+
+
+def json_object(flag: str, text: str | bytes) -> dict[str, Any]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict):
+        remedy = " To convert icet's files, see superenum.expansion." * (flag == "--model")
+        raise bad_flag(flag, f"This is not a JSON object.{remedy}")
+    return document

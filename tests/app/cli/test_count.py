@@ -23,7 +23,7 @@ def test_it_shows_how_the_file_was_understood_and_then_the_count(service):
     assert "Ni 0.5, Mn 0.5" in result.stdout
     assert result.stdout.split()[-2:] == ["Total", "3"]
     assert result.stderr.startswith("Warning: ")
-    assert "--supercell" in result.stderr
+    assert "3 primitive cells" in result.stderr
 
 
 def test_a_broken_file_is_refused_with_its_line(tmp_path):

@@ -1,14 +1,27 @@
 """The request that a file and flags stand for, and the wording of what is wrong with them."""
 
+import re
+
 import pytest
 
-from app.cli.exits import CommandError
+from app.cli.advice import advice
+from app.cli.exits import in_flags
 from app.cli.flags import Edits
-from app.cli.request import ask
-from app.cli.wording import with_flags
-from core.errors import RequestError
+from app.cli.request import Question
+from superenum import Client, RequestError, SuperenumWarning
 from tests.app.cli.commands import FCC, FILES, PEROVSKITE, saved
 from tests.client import fcc
+
+
+@pytest.fixture(scope="module")
+def client(service):
+    with Client(service.url) as client:
+        yield client
+
+
+@pytest.fixture
+def ask(client):
+    return lambda file, edits: Question(file, edits).request(client)
 
 
 @pytest.mark.parametrize(
@@ -38,8 +51,8 @@ from tests.client import fcc
         ({"random": 5, "seed": 0}, "select", {"method": "random", "count": 5, "seed": 0}),
     ],
 )
-def test_a_flag_sets_its_field(flags, field, value):
-    assert ask(FCC, Edits(**flags)).request[field] == value
+def test_a_flag_sets_its_field(ask, flags, field, value):
+    assert ask(FCC, Edits(**flags))[field] == value
 
 
 @pytest.mark.parametrize(
@@ -52,15 +65,16 @@ def test_a_flag_sets_its_field(flags, field, value):
         ({"replace": ["Ba=La,Sr"]}, {0: ["La", "Sr"]}),
     ],
 )
-def test_mixing_changes_only_the_chosen_sites(flags, sites):
-    found = ask(PEROVSKITE, Edits(sizes="1", **flags)).request["parent"]["sites"]
+def test_mixing_changes_only_the_chosen_sites(ask, flags, sites):
+    found = ask(PEROVSKITE, Edits(sizes="1", **flags))["parent"]["sites"]
     expected = dict(enumerate(["Ba", "Ti", "O", "O", "O"])) | sites
     assert [site["species"] for site in found] == list(expected.values())
 
 
-def test_a_mistyped_element_is_pointed_out(capsys):
-    ask(PEROVSKITE, Edits(sizes="1", mix=["Ti=NB,Va,A,Fe3+,vacancy"]))
-    first, second = capsys.readouterr().err.splitlines()
+def test_a_mistyped_element_is_pointed_out(ask):
+    with pytest.warns(SuperenumWarning) as heard:
+        ask(PEROVSKITE, Edits(sizes="1", mix=["Ti=NB,Va,A,Fe3+,vacancy"]))
+    first, second = (str(warning.message) for warning in heard)
     assert first.endswith("write Nb.")
     assert second.endswith("write vacancy.")
 
@@ -70,7 +84,7 @@ def test_a_mistyped_element_is_pointed_out(capsys):
     [
         (PEROVSKITE, {}, "Add --sizes"),
         (PEROVSKITE, {"sizes": "2"}, "as in --mix"),
-        (PEROVSKITE, {"sizes": "2", "mix": ["Zr=Nb"]}, "The file has Ba, Ti and O"),
+        (PEROVSKITE, {"sizes": "2", "mix": ["Zr=Nb"]}, "The sites hold Ba, Ti, O"),
         (PEROVSKITE, {"sizes": "2", "mix": ["5=Nb"]}, "numbered 0 to 4"),
         (PEROVSKITE, {"sizes": "2", "mix": ["Ti=5x"]}, "^--mix: '5x' is not a species"),
         (FCC, {"sizes": "0"}, "^--sizes: '0' is not a range"),
@@ -78,33 +92,21 @@ def test_a_mistyped_element_is_pointed_out(capsys):
         (FCC, {"sizes": "2", "supercell": ["2x2x2"]}, "not both"),
         (FCC, {"supercell": ["2x2"]}, "three or nine"),
         (FCC, {"composition": ["Au=25"]}, "use --counts"),
-        (FCC, {"counts": ["Au=-1"]}, "^--counts Au: "),
-        (FCC, {"tolerance": -1}, "^--tolerance: "),
+        (FCC, {"counts": ["Au=-1"]}, "^counts.Au.* is --counts"),
+        (FCC, {"tolerance": -1}, "^symmetry.tolerance: .* is --tolerance"),
         (FCC, {"amplitude": 0.1}, "as in --displace"),
         (FCC, {"seed": 1}, "Add --random"),
         (FCC, {"first": 1, "random": 1}, "only one of"),
         (FILES / "absent", {}, "No such file"),
     ],
 )
-def test_a_mistake_is_explained(file, flags, message):
-    with pytest.raises((CommandError, RequestError), match=message):
-        ask(file, Edits(**flags))
+def test_a_mistake_is_explained(client, ask, file, flags, message):
+    with pytest.raises(RequestError) as caught:
+        client.count(ask(file, Edits(**flags)))
+    error = in_flags(caught.value)
+    assert re.search(message, " ".join([error.detail, *advice(error)]))
 
 
-def test_a_mistake_in_a_request_file_keeps_its_fields_name(tmp_path):
+def test_a_mistake_in_a_request_file_keeps_its_fields_name(client, ask, tmp_path):
     with pytest.raises(RequestError, match=r"^occupancy_tolerance: "):
-        ask(saved(tmp_path, fcc(occupancy_tolerance=2)), Edits(sizes="2"))
-
-
-@pytest.mark.parametrize(
-    ("asked", "advice"),
-    [
-        (fcc(8, composition={"Au": "1/13"}), "end of --sizes to 13, or set --composition Au=1/8."),
-        (fcc(2, counts={"Au": 2}), "Add --keep-superperiodic,"),
-        (fcc(2, counts={"Nb": 1}), "allow it on some sites with --mix."),
-        (fcc(2, charge_neutral=True), "--charges Cu=2"),
-        (fcc(40), "with --first, --random or --lowest-energy,"),
-    ],
-)
-def test_the_services_advice_names_flags(api, asked, advice):
-    assert advice in with_flags(api.post("/v1/enumerations", json=asked).json()["detail"])
+        client.count(ask(saved(tmp_path, fcc(occupancy_tolerance=2)), Edits(sizes="2")))

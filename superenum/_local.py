@@ -1,0 +1,99 @@
+"""A temporary service for one process, with a port, a data folder and a key of its own."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from weakref import WeakSet
+
+from superenum._errors import ServiceError
+
+_running: "WeakSet[LocalService]" = WeakSet()
+
+
+def service_root() -> Path:
+    """The folder that holds `app`, `core` and `worker`: inside the package, or the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_service" if (package / "_service").is_dir() else package.parent
+
+
+class LocalService:
+    """It starts at once. Its processes and data go with `stop`, or when this process dies.
+
+    Limits come from the environment as usual. Its warnings, such as the one that kernels are
+    being compiled, go to standard error.
+    """
+
+    def __init__(self, workers: int | None = None) -> None:
+        if sys.platform == "win32":
+            raise ServiceError(
+                "setup_error",
+                "The service does not run on Windows. Use WSL, or give the address of a server, "
+                'as in superenum.Client("http://lab:8000") or --url http://lab:8000.',
+            )
+        self._owner = os.getpid()
+        self._report: dict[str, str] | None = None
+        # -P keeps the working directory off the import path. In a session of its own the service
+        # outlives Ctrl-C, and it stops when its standard input closes.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "app.service.private"],
+            env=_environment(workers),
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        _running.add(self)
+
+    def address(self) -> tuple[str, str]:
+        """Its URL, and the key that keeps the machine's other users out. Waits for its start."""
+        if self._report is None:
+            assert self._process.stdout is not None
+            self._report = json.loads(self._process.stdout.readline() or "{}")
+        if "url" not in self._report:
+            cause = self._report.get("error", "The temporary service did not start.")
+            self.stop()
+            raise ServiceError("setup_error", cause)
+        return self._report["url"], self._report["key"]
+
+    @property
+    def running(self) -> bool:
+        """For this process. A forked child starts its own, since its parent may end first."""
+        return self._owner == os.getpid() and self._process.poll() is None
+
+    def stop(self) -> None:
+        self.release()
+        if self._owner == os.getpid():
+            self._process.wait()
+
+    def release(self) -> None:
+        for pipe in (self._process.stdin, self._process.stdout):
+            assert pipe is not None
+            pipe.close()
+
+
+def _environment(workers: int | None) -> dict[str, str]:
+    path = os.pathsep.join(filter(None, [str(service_root()), os.environ.get("PYTHONPATH")]))
+    return {
+        "SUPERENUM_LOG_LEVEL": "warning",
+        "SUPERENUM_LOG_FORMAT": "text",
+        **os.environ,
+        "SUPERENUM_DATABASE_URL": "",
+        "SUPERENUM_BROKER_URL": "",
+        "SUPERENUM_HOST": "127.0.0.1",
+        "SUPERENUM_PORT": "0",
+        "OPENBLAS_NUM_THREADS": "1",
+        "PYTHONPATH": path,
+        **({} if workers is None else {"SUPERENUM_WORKERS": str(workers)}),
+    }
+
+
+def _release_all() -> None:
+    """A forked child's copy of the pipe would keep its parent's service alive."""
+    for service in list(_running):
+        service.release()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_release_all)
