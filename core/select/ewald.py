@@ -6,6 +6,7 @@ backgrounds cancel in a neutral cell.
 """
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from core.crystal.catalog import Catalog
 from core.crystal.normal_forms import representatives, smith
 from core.crystal.periodic_box import reduced
 from core.crystal.permutations import addition_table
+from core.crystal.species import is_group
 
 COULOMB = 14.399645468667815
 """e² / 4πε₀ in eV·Å (CODATA 2022)."""
@@ -24,7 +26,10 @@ DECAY = 5.2
 
 
 class Electrostatics(NamedTuple):
-    """The charges, and what the fixed atoms of the catalog's cell contribute."""
+    """The charges, and what the fixed atoms of the catalog's cell contribute.
+
+    A group of atoms has the charge 1 here: its atoms' charges are in its site's potentials.
+    """
 
     charges: list[float]
     fixed_energy: float
@@ -33,23 +38,44 @@ class Electrostatics(NamedTuple):
 
 
 def with_fixed_atoms(catalog: Catalog, charges: list[float]) -> Electrostatics:
-    positions = catalog.frac_coords @ catalog.lattice
+    charges = [1.0 if is_group(s) else q for s, q in zip(catalog.species, charges, strict=True)]
+    points, weights = _points(catalog, charges)
     fixed = np.array([charges[catalog.sites[i].species[0]] for i in catalog.fixed])
-    felt = fixed @ potentials(catalog.lattice, positions[catalog.fixed], positions)
-    energy = float(felt[catalog.fixed] @ fixed) / 2
-    return Electrostatics(charges, energy, felt[catalog.searched].tolist())
+    positions = np.vstack([catalog.frac_coords[catalog.fixed], points]) @ catalog.lattice
+    felt = fixed @ potentials(catalog.lattice, positions[: len(fixed)], positions)
+    energy = float(felt[: len(fixed)] @ fixed) / 2
+    return Electrostatics(charges, energy, (weights @ felt[len(fixed) :]).tolist())
 
 
-def pair_matrix(catalog: Catalog, hnf: IntArray) -> FloatArray:
-    """The potential at each searched site of a supercell from a unit charge on each other."""
+def pair_matrix(catalog: Catalog, hnf: IntArray, ions: Electrostatics | None = None) -> FloatArray:
+    """The potential at each searched site of a supercell from a unit charge on each other.
+
+    The energy of charges q is size × `fixed_energy` + q · `fixed_potentials` + ½ q · this · q.
+    """
     snf, right = smith(hnf)
-    cell = catalog.frac_coords[catalog.searched]
-    positions = (cell[:, None] + representatives(hnf, snf, right)).reshape(-1, 3) @ catalog.lattice
-    rows = potentials(hnf @ catalog.lattice, cell @ catalog.lattice, positions)
+    points, weights = _points(catalog, ions.charges if ions else [])
+    positions = (points[:, None] + representatives(hnf, snf, right)) @ catalog.lattice
+    rows = potentials(hnf @ catalog.lattice, points @ catalog.lattice, positions.reshape(-1, 3))
+    rows = rows.reshape(len(points), len(points), -1)
+    if catalog.group_atoms:
+        rows = weights @ np.tensordot(weights, rows, 1)
     differences = np.argsort(addition_table(tuple(snf.tolist())), axis=1)
-    blocks = rows.reshape(len(cell), len(cell), -1)[:, :, differences]
-    matrix = blocks.transpose(0, 2, 1, 3).reshape(len(positions), -1)
+    matrix = rows[:, :, differences].transpose(0, 2, 1, 3).reshape(len(rows) * len(differences), -1)
     return np.ascontiguousarray((matrix + matrix.T) / 2)
+
+
+def _points(catalog: Catalog, charges: list[float]) -> tuple[FloatArray, FloatArray]:
+    """Where the searched sites put charge, and how much each puts there for a charge of 1."""
+    groups = defaultdict(list)
+    for atom in catalog.group_atoms:
+        groups[atom.site].append((atom.offset, charges[atom.species]))
+    rows = [
+        (number, catalog.frac_coords[site] + offset, charge)
+        for number, site in enumerate(catalog.searched)
+        for offset, charge in groups.get(site, [((0.0, 0.0, 0.0), 1.0)])
+    ]
+    owners, points, amounts = map(np.array, zip(*rows, strict=True))
+    return points, (owners == np.arange(len(catalog.searched))[:, None]) * amounts
 
 
 def potentials(lattice: FloatArray, sources: FloatArray, targets: FloatArray) -> FloatArray:
