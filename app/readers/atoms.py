@@ -1,23 +1,25 @@
-"""From the atoms that a file lists to the sites of a request."""
+"""The atoms that a file lists, and the places that they share."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from app.readers.cell import SAME_POSITION, as_json, near_pairs
+from app.readers.carried import Flags
+from app.readers.cell import SAME_POSITION, near_pairs
 from app.readers.faults import bad_file, shown, too_many_sites
-from app.readers.names import SYMBOLS, Reading, ion_name
+from app.readers.names import SYMBOLS, Reading
 from core.arrays import FloatArray
-from core.crystal.sites import SLACK
-from core.crystal.species import VACANCY
+from core.crystal.clean_site import SLACK
 from core.errors import Notice
 from core.text import listed
 
 FULL = float(1 + SLACK) + 1e-9
 """The most that the rounded occupancies of one site may sum to."""
+OVERFULL = 1.15 + 1e-9
+"""Up to here a sum is taken for the error of an analysis, and is scaled to 1."""
 ATOMS_PER_SITE = 32
 """With the limit on sites, this bounds the rows that a reader will look at."""
 
@@ -30,6 +32,10 @@ class Atom:
     line: int | None = None
     occupancy: float | None = None
     charge: float | None = None
+    hydrogens: float = 0
+    """Those that the file says it has, whether or not it places them."""
+    selective_dynamics: Flags | None = None
+    magmom: float | None = None
 
     def __str__(self) -> str:
         return self.label if self.line is None else f"{self.label} (line {self.line})"
@@ -42,6 +48,8 @@ class Place:
     atoms: list[Atom]
     coords: FloatArray
     """Fractional, one row for each site."""
+    fields: dict[str, Any] = field(default_factory=dict)
+    """What else the request says of these sites."""
 
 
 def refuse_too_many(atoms: int, max_sites: int) -> None:
@@ -72,6 +80,22 @@ def filled(atoms: Iterable[Atom]) -> float:
     return sum(1.0 if atom.occupancy is None else atom.occupancy for atom in atoms)
 
 
+def mixed(atoms: list[Atom], occupancy: float | None) -> list[Atom]:
+    """The atoms that one row names, once the row's own occupancy is applied to their shares."""
+    if len(atoms) == 1 and atoms[0].occupancy is None:
+        return [replace(atoms[0], occupancy=occupancy)]
+    # A row may repeat the sum of its shares as its occupancy.
+    if occupancy is None or occupancy == 1 or abs(filled(atoms) - occupancy) < 1e-3:
+        return atoms
+    if atoms[0].occupancy is None:
+        raise bad_file(
+            f"{listed(atom.element for atom in atoms)} fill {occupancy:g} of a site in unknown "
+            "shares. Give each a row with its own occupancy.",
+            atoms[0].line,
+        )
+    return [replace(atom, occupancy=round(filled([atom]) * occupancy, 12)) for atom in atoms]
+
+
 def without_repeats(atoms: list[Atom]) -> list[Atom]:
     """The atoms of one site, less those that overfill it only by being listed again."""
     if len(atoms) == 1 or filled(atoms) <= FULL:
@@ -96,91 +120,3 @@ def note_guesses(readings: dict[str, Reading], remedy: str, notices: list[Notice
             f"they stand for elements, {remedy}."
         )
         notices.append(Notice("placeholder_species", message))
-
-
-def request_for(
-    lattice: FloatArray, places: Sequence[Place], notices: list[Notice]
-) -> dict[str, Any]:
-    """`parent`, and `charges` if any are known. Occupancies stay as the file gives them."""
-    names, charges = _name_species([atom for place in places for atom in place.atoms], notices)
-    remarks: dict[str, list[str]] = defaultdict(list)
-    sites = []
-    for place in places:
-        species = _species(place.atoms, names, remarks)
-        for coords in as_json(place.coords):
-            own = species if isinstance(species, str) else species.copy()
-            sites.append({"frac_coords": coords, "species": own})
-    for code, groups in remarks.items():
-        notices.append(Notice(code, _REMARKS[code].format(listed(groups, 4))))
-    request: dict[str, Any] = {"parent": {"lattice": as_json(lattice), "sites": sites}}
-    return request | {"charges": charges} if charges else request
-
-
-_Kind = tuple[str, float | None]
-_REMARKS = {
-    "repeated_atoms": "Atoms that repeat another at the same or an equivalent position were "
-    "dropped: {}.",
-    "occupancies_added": "Atoms of one species share a site, and their occupancies were added: "
-    "{}. If one only repeats the other, remove it.",
-    "shared_site": "Atoms share a site and have no occupancies: {}. Such a site may hold any of "
-    "them; add occupancies, `composition` or `counts` to fix the amounts.",
-}
-
-
-def _name_species(
-    atoms: Sequence[Atom], notices: list[Notice]
-) -> tuple[dict[_Kind, str], dict[str, float]]:
-    """An element keeps its plain name unless the file gives it several charges."""
-    states: dict[str, dict[float | None, None]] = defaultdict(dict)
-    for atom in atoms:
-        states[atom.element][atom.charge] = None
-    renamed = {}
-    if "D" in states:
-        if "H" in states:
-            outcome = 'kept apart from hydrogen as "D", which few programs know as an element'
-        else:
-            renamed["D"], outcome = "H", "read as H, the name that calculations use for it"
-        notices.append(Notice("deuterium", f"Deuterium was {outcome}."))
-    names: dict[_Kind, str] = {}
-    charges: dict[str, float] = {}
-    for element, found in states.items():
-        for charge in found:
-            name = renamed.get(element, element)
-            if charge is not None and element != VACANCY:
-                name = ion_name(name, charge) if len(found) > 1 else name
-                charges[name] = int(charge) if charge == int(charge) else charge
-            names[element, charge] = name
-    return names, charges
-
-
-def _species(
-    listed_atoms: list[Atom], names: dict[_Kind, str], remarks: dict[str, list[str]]
-) -> str | list[str] | dict[str, float]:
-    atoms = without_repeats(listed_atoms)
-    if len(atoms) < len(listed_atoms):
-        kept = set(map(id, atoms))
-        remarks["repeated_atoms"] += [str(atom) for atom in listed_atoms if id(atom) not in kept]
-    unknown = [atom for atom in atoms if atom.occupancy is None]
-    if len(unknown) == len(atoms) > 1:
-        remarks["shared_site"].append(listed(atoms).replace(" and ", " with "))
-        return list(dict.fromkeys(names[atom.element, atom.charge] for atom in atoms))
-    if unknown and len(atoms) > 1:
-        raise bad_file(
-            f"{listed(atoms)} share a site, but {unknown[0].label} has no occupancy. Give one to "
-            "all of them, or to none.",
-            unknown[0].line,
-        )
-    if filled(atoms) > FULL:
-        raise bad_file(
-            f"The site of {listed(atoms)} has a total occupancy of {filled(atoms):g}, more than "
-            "1. Give shares of the site that sum to 1 at most, or leave the occupancies out to "
-            "choose freely.",
-            atoms[-1].line,
-        )
-    shares: dict[str, float] = {}
-    for atom in atoms:
-        name = names[atom.element, atom.charge]
-        shares[name] = round(shares.get(name, 0.0) + filled([atom]), 12)
-    if len(shares) < len(atoms):
-        remarks["occupancies_added"].append(listed(atoms).replace(" and ", " with "))
-    return next(iter(shares)) if list(shares.values()) == [1] else shares

@@ -1,34 +1,45 @@
 """A CIF, read into the whole cell that it describes."""
 
+import re
 from typing import Any
 
 import numpy as np
 
-from app.readers.atoms import gather, request_for
+from app.readers.atoms import gather
 from app.readers.cell import from_parameters
-from app.readers.cif_atoms import POSITION_TAGS, read_atoms
+from app.readers.cif_atoms import read_atoms
+from app.readers.cif_disorder import with_groups
 from app.readers.cif_evidence import whole_cell
 from app.readers.cif_formula import read_formula
+from app.readers.cif_moments import with_moments
+from app.readers.cif_positions import position_tags
+from app.readers.cif_repairs import read_blocks
 from app.readers.cif_symmetry import settings_of
-from app.readers.cif_syntax import Block, read_blocks
+from app.readers.cif_syntax import Block
 from app.readers.faults import bad_file, shown
 from app.readers.numerals import as_real, real
+from app.readers.sites import request_for
 from core.arrays import FloatArray
 from core.errors import Notice
 from core.text import listed
 
 _LENGTHS = ("_cell_length_a", "_cell_length_b", "_cell_length_c")
 _ANGLES = ("_cell_angle_alpha", "_cell_angle_beta", "_cell_angle_gamma")
+_SPRINGER_CELL = re.compile("-(?:standardized_unitcell|published_cell|niggli_reduced_cell)$")
+"""Springer Materials gives each structure in three cells."""
 
 
 def read_cif(text: str, max_sites: int, notices: list[Notice]) -> dict[str, Any]:
-    block = _structure_block(read_blocks(text, notices), notices)
+    blocks = read_blocks(text, notices)
+    block = _structure_block(blocks, notices)
     lattice = _read_cell(block, notices)
-    formula = read_formula(block)
-    table = read_atoms(block, formula.amounts if formula else (), max_sites, notices)
+    formula = read_formula(block, blocks[0])
+    table = read_atoms(block, lattice, formula.amounts if formula else (), max_sites, notices)
     unit = gather(lattice, table.atoms, table.coords, max_sites)
     settings = settings_of(block, lattice, notices)
-    places = whole_cell(lattice, settings, unit, table, formula, max_sites, notices)
+    group, places = whole_cell(lattice, settings, unit, table, formula, max_sites, notices)
+    places = with_groups(lattice, group, places, table, max_sites, notices)
+    places = with_moments(block, lattice, places, table, notices)
     if modulation := block.value("_cell_modulation_dimension"):
         message = f"The crystal is modulated (line {modulation[1]}); only its average was read."
         notices.append(Notice("ignored_content", message))
@@ -37,24 +48,22 @@ def read_cif(text: str, max_sites: int, notices: list[Notice]) -> dict[str, Any]
 
 def _structure_block(blocks: list[Block], notices: list[Notice]) -> Block:
     """The first block with atoms. Others often hold only the paper's details, or a pattern."""
-    found = [block for block in blocks if POSITION_TAGS[0] in block.columns]
+    found = list(filter(position_tags, blocks))
     if not found:
-        for block in blocks:
-            if cartesian := block.columns.get("_atom_site_cartn_x"):
-                raise bad_file(
-                    "The atoms have only Cartesian coordinates, whose frame varies between "
-                    "programs. Save the file with fractional ones, or as a POSCAR.",
-                    cartesian[0].line,
-                )
         raise bad_file(
             "No block of the CIF lists atoms. Add a loop with _atom_site_label and "
             "_atom_site_fract_x, _y and _z, or check that the file is complete."
         )
-    if len(found) > 1:
-        others = listed((shown(block.name) for block in found[1:]), 4)
+    stem = _SPRINGER_CELL.sub("", found[0].name)
+    others = [
+        shown(block.name)
+        for block in found[1:]
+        if stem == found[0].name or stem != _SPRINGER_CELL.sub("", block.name)
+    ]
+    if others:
         message = (
-            f"The CIF holds {len(found):,} structures. The first, {shown(found[0].name)}, was "
-            f"read, and not {others}. To use another, send its block alone."
+            f"The CIF holds {len(others) + 1:,} structures. The first, {shown(found[0].name)}, was "
+            f"read, and not {listed(others, 4)}. To use another, send its block alone."
         )
         notices.append(Notice("several_structures", message))
     return found[0]

@@ -9,8 +9,9 @@ import numpy as np
 from app.readers.atoms import FULL, Place, filled
 from app.readers.cell import near_pairs
 from app.readers.cif_atoms import AtomTable
-from app.readers.cif_formula import Formula, wrong_formula
+from app.readers.cif_formula import Formula, note_hydrogen, wrong_formula
 from app.readers.cif_symmetry import Setting, other_origin
+from app.readers.operations import Group
 from app.readers.orbits import Expansion, expand
 from core.arrays import FloatArray
 from core.errors import Notice, RequestError
@@ -42,8 +43,8 @@ def whole_cell(
     formula: Formula | None,
     max_sites: int,
     notices: list[Notice],
-) -> list[Place]:
-    """The cell in the setting that agrees best with the file. What still disagrees is a warning."""
+) -> tuple[Group, list[Place]]:
+    """The setting that agrees best with the file, and its cell. What disagrees is a warning."""
 
     def attempt(setting: Setting) -> _Trial:
         expansion = expand(lattice, setting.group, unit, table.multiplicities, max_sites)
@@ -84,7 +85,8 @@ def whole_cell(
                     f"it, give only the symbol '{other.name}', with no operations or Hall symbol."
                 )
                 notices.append(Notice("origin_doubtful", message))
-    return best.expansion.places
+    note_hydrogen(best.expansion.places, formula, notices)
+    return best.setting.group, best.expansion.places
 
 
 def _choose(

@@ -13,7 +13,7 @@ from core.arrays import FloatArray
 from core.errors import Notice, too_large
 
 _OPERATIONS = ("_space_group_symop_operation_xyz", "_symmetry_equiv_pos_as_xyz")
-_MAGNETIC = ("_space_group_symop_magn_operation_xyz", "_space_group_symop_magn_centering_xyz")
+MAGNETIC = ("_space_group_symop_magn_operation_xyz", "_space_group_symop_magn_centering_xyz")
 _HALL = ("_space_group_name_hall", "_symmetry_space_group_name_hall")
 _SYMBOL = (
     "_space_group_name_h-m_alt",
@@ -84,7 +84,7 @@ def _listed(block: Block, notices: list[Notice]) -> Setting | None:
     columns: list[Column] = list(filter(None, [block.column(*_OPERATIONS)]))
     magnetic = not columns
     if magnetic:
-        columns = list(filter(None, map(block.column, _MAGNETIC)))
+        columns = list(filter(None, map(block.column, MAGNETIC)))
     if not columns:
         return None
     line = columns[0].line
@@ -99,10 +99,7 @@ def _listed(block: Block, notices: list[Notice]) -> Setting | None:
         for text, number in zip(column.values, column.lines, strict=True)
     ]
     group, lacking = generate(operations, line)
-    if magnetic:
-        message = "This is a magnetic CIF. The positions were read, and the moments left out."
-        notices.append(Notice("ignored_content", message))
-    elif lacking:
+    if lacking and not magnetic:
         message = (
             f"The {count} symmetry operations from line {line} do not form a group, and were "
             f"completed to the {len(group)} that they generate. Check them for a mistyped one."

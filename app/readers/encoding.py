@@ -13,9 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTAINERS = {
-    b"\x1f\x8b": "compressed with gzip. Unpack it",
-    b"BZh91AY": "compressed with bzip2. Unpack it",
-    b"\xfd7zXZ": "compressed with xz. Unpack it",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard. Unpack it",
     b"PK\x03\x04": "a zip archive or an office document. Unpack it, or save it as plain text,",
     b"%PDF-": "a PDF. Copy the structure into a text file",
     b"{\\rtf": "rich text. Save it as plain text",

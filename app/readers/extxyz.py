@@ -3,31 +3,28 @@
 import json
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from app.readers.atoms import Atom, note_guesses, refuse_too_many
+from app.readers.atoms import Atom, filled, mixed, note_guesses, refuse_too_many
+from app.readers.extxyz_columns import Table, with_properties
+from app.readers.extxyz_header import USUAL_COLUMNS, read_cell, read_columns, read_pairs
 from app.readers.faults import bad_file, shown
 from app.readers.lines import Line, Lines
-from app.readers.names import ELEMENTS, Reading, charge_in_symbol, read_symbol
-from app.readers.numerals import as_whole, real, whole
+from app.readers.names import (
+    ELEMENTS,
+    Reading,
+    charge_in_symbol,
+    hydrogens_in,
+    read_mixture,
+    read_symbol,
+)
+from app.readers.numerals import as_whole, real
 from app.readers.sheets import Frame, frame_request
 from core.errors import Notice
-
-_PAIR = re.compile(
-    r"""(?P<key>[^\s="]++)(?:\s*+=\s*+(?P<value>
-        "(?:[^"\\]|\\.)*+" | '[^']*+' | \{[^{}]*+\} | \[(?:[^\[\]]|\[[^\[\]]*+\])*+\] | \S*+
-    ))? | "(?:[^"\\]|\\.)*+"?""",
-    re.VERBOSE,
-)
-_TRUTH = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
-_NAME_COLUMNS = ("species", "symbols", "element", "z", "numbers")
-_POSITION_COLUMNS = ("pos", "positions")
-_OCCUPANCY_COLUMNS = ("occupancy", "occupancies", "occ")
-_CHARGE_COLUMNS = ("oxi_states", "oxidation_state", "oxidation_states")
-_MOMENT_COLUMNS = ("initial_magmoms", "magmoms", "magmom")
-_USUAL_COLUMNS = "species:S:1:pos:R:3"
+from core.text import listed
 
 
 def read_extxyz(text: str, max_sites: int, notices: list[Notice]) -> dict[str, Any]:
@@ -35,93 +32,37 @@ def read_extxyz(text: str, max_sites: int, notices: list[Notice]) -> dict[str, A
     (count,) = lines.take("the number of atoms").wholes(1, "the number of atoms", least=1)
     refuse_too_many(count, max_sites)
     header = lines.take("the line with the lattice")
-    info = _pairs(header.text)
-    vectors, pbc = _cell(info, header.number)
-    columns, width = _columns(info.get("properties", _USUAL_COLUMNS), header.number)
+    info = read_pairs(header.text)
+    components, pbc = read_cell(info, header.number)
+    vectors = np.reshape(components, (3, 3))
+    columns, width = read_columns(info.get("properties", USUAL_COLUMNS), header.number)
     rows = [lines.take(f"atom {index + 1:,} of {count:,}") for index in range(count)]
     _check_what_follows(lines.peek(), count, notices)
+    table = Table(columns, {row.number: _words(row, width, "properties" in info) for row in rows})
 
-    def column(names: tuple[str, ...]) -> int | None:
-        return next((columns[name] for name in names if name in columns), None)
-
-    name_at, position_at = column(_NAME_COLUMNS), column(_POSITION_COLUMNS)
-    if name_at is None or position_at is None or position_at + 3 > width:
+    names = table.take("species", "symbols", "element", "z", "numbers")
+    positions = table.reals("a position", "pos", "positions", widths=(3,))
+    if names is None or positions is None:
         raise bad_file(
-            f"Properties names no species or no positions. Begin it with {_USUAL_COLUMNS}.",
+            f"Properties names no species or no positions. Begin it with {USUAL_COLUMNS}.",
             header.number,
         )
-    occupancy_at, charge_at = column(_OCCUPANCY_COLUMNS), column(_CHARGE_COLUMNS)
-    kind_at = column(("spacegroup_kinds", "tags"))
-    mixtures = _mixtures(info["occupancy"], header.number) if "occupancy" in info else None
     readings: dict[str, Reading] = {}
-    atoms, positions = [], []
-    for index, row in enumerate(rows):
-        words = [word.strip('"') for word in _words(row, width, "properties" in info)]
-        atom = _atom(words[name_at], row.number, readings)
-        if occupancy_at is not None:
-            atom = replace(atom, occupancy=_occupancy(words[occupancy_at], row.number))
-        if charge_at is not None:
-            atom = replace(atom, charge=real(words[charge_at], "a charge", row.number))
-        sharing = [atom]
-        if mixtures is not None:
-            kind = str(index) if kind_at is None else words[kind_at]
-            sharing = _mixture(mixtures, kind, row.number, readings)
-        position = [real(word, "a position", row.number) for word in words[position_at:][:3]]
-        atoms += sharing
-        positions += [position] * len(sharing)
-        refuse_too_many(len(atoms), max_sites)
+    held = [_atoms(name, row.number, readings) for (name, *_), row in zip(names, rows, strict=True)]
+    if shares := table.take("occupancy", "occupancies", "occ"):
+        for atoms, (share, *_), row in zip(held, shares, rows, strict=True):
+            atoms[:] = mixed(atoms, _occupancy(share, row.number))
+    kinds = table.take("spacegroup_kinds")
+    if "occupancy" in info:
+        kinds = kinds or table.take("tags") or [[str(index)] for index in range(count)]
+        mixtures = _mixtures(info["occupancy"], header.number)
+        held = _from_table(held, [mixtures.get(kind) for kind, *_ in kinds], readings, notices)
+    sizes = [len(atoms) for atoms in held]
+    refuse_too_many(sum(sizes), max_sites)
     note_guesses(readings, "write element symbols in the species column", notices)
-    if column(_MOMENT_COLUMNS) is not None:
-        message = "Magnetic moments were left out: atoms of one element are treated as alike."
-        notices.append(Notice("ignored_content", message))
-    frame = Frame(np.reshape(vectors, (3, 3)), pbc, atoms, np.array(positions), header.number)
+    atoms = with_properties(held, table, vectors, notices)
+    frame = Frame(vectors, pbc, atoms, positions.repeat(sizes, axis=0), header.number)
     return frame_request(frame, max_sites, notices)
-
-
-def _pairs(text: str) -> dict[str, str]:
-    """The values by lower-case key, without their quotes."""
-    pairs = {}
-    for match in _PAIR.finditer(text):
-        if value := match["value"]:
-            quoted = value[0] in "\"'" and value[-1] == value[0]
-            pairs[match["key"].lower()] = value[1:-1].replace('\\"', '"') if quoted else value
-    return pairs
-
-
-def _items(value: str) -> list[str]:
-    """The entries of `1 2 3`, `{1 2 3}` or `[[1, 2], [3, 4]]`."""
-    return re.sub(r"[\[\]{},]" if value[:1] == "[" else r"[{}]|,\s", " ", value).split()
-
-
-def _cell(info: dict[str, str], line: int) -> tuple[list[float], list[bool]]:
-    words = _items(info.get("lattice", ""))
-    if len(words) != 9:
-        cause = f"Lattice has {len(words)} numbers, not 9" if words else "There is no lattice"
-        raise bad_file(
-            f'{cause}. Give the cell on the second line, as Lattice="ax ay az bx by bz cx cy cz".',
-            line,
-        )
-    flags = [word.lower().strip(".") for word in _items(info.get("pbc", "T T T"))]
-    if len(flags) not in (1, 3) or not _TRUTH.keys() >= set(flags):
-        raise bad_file(f'pbc is {shown(info["pbc"])}. Give three flags, as pbc="T T F".', line)
-    pbc = [_TRUTH[flag] for flag in flags] * (3 // len(flags))
-    return [real(word, "a lattice component", line) for word in words], pbc
-
-
-def _columns(properties: str, line: int) -> tuple[dict[str, int], int]:
-    """The first column of each property, and the number of columns."""
-    fields = properties.split(":")
-    if len(fields) % 3 or not set(fields[1::3]) <= set("SRILsril"):
-        raise bad_file(
-            f"Properties is {shown(properties)}. Give name:type:columns for each property, as in "
-            f"{_USUAL_COLUMNS}.",
-            line,
-        )
-    columns, width = {}, 0
-    for name, size in zip(fields[::3], fields[2::3], strict=True):
-        columns[name.lower()] = width
-        width += whole(size, f"the number of columns of {shown(name)}", line, least=1)
-    return columns, width
 
 
 def _words(row: Line, width: int, declared: bool) -> list[str]:
@@ -132,10 +73,15 @@ def _words(row: Line, width: int, declared: bool) -> list[str]:
             "against Properties, and the number of atoms on the first line.",
             row.number,
         )
-    return words
+    return [word.strip('"') for word in words]
 
 
-def _atom(name: str, line: int, readings: dict[str, Reading]) -> Atom:
+def _atoms(name: str, line: int, readings: dict[str, Reading]) -> list[Atom]:
+    terms = read_mixture(name) or [(name, None)]
+    return [replace(_atom(symbol, line, readings), occupancy=share) for symbol, share in terms]
+
+
+def _atom(name: str, line: int | None, readings: dict[str, Reading]) -> Atom:
     if name not in readings:
         number = as_whole(name)
         if number and number <= len(ELEMENTS):
@@ -145,10 +91,10 @@ def _atom(name: str, line: int, readings: dict[str, Reading]) -> Atom:
         else:
             raise bad_file(f"{shown(name)} is not an element. Give a symbol, such as Ti.", line)
     element = readings[name].name
-    return Atom(element, element, line, charge=charge_in_symbol(name))
+    return Atom(element, element, line, None, charge_in_symbol(name), hydrogens_in(name))
 
 
-def _occupancy(word: str, line: int) -> float:
+def _occupancy(word: str, line: int | None) -> float:
     value = real(word, "an occupancy", line)
     if value < 0:
         raise bad_file(f"The occupancy {value:g} is negative. Give a value from 0 to 1.", line)
@@ -170,20 +116,37 @@ def _mixtures(value: str, line: int) -> dict[str, Any]:
     return table
 
 
-def _mixture(
-    mixtures: dict[str, Any], kind: str, line: int, readings: dict[str, Reading]
-) -> list[Atom]:
-    shares = mixtures.get(kind)
-    if not shares or not isinstance(shares, dict):
-        raise bad_file(
-            f"The occupancy table has no entry {shown(kind)} for this atom. Add one, or remove "
-            "the table.",
-            line,
+def _from_table(
+    held: list[list[Atom]], entries: list[Any], readings: dict[str, Reading], notices: list[Notice]
+) -> list[list[Atom]]:
+    """ASE names a site by its main element, and keeps the table when atoms are edited."""
+    result, overruled, doubted = [], [], []
+    for atoms, entry in zip(held, entries, strict=True):
+        named, line = atoms[0], atoms[0].line
+        sharing = [
+            replace(_atom(name, line, readings), occupancy=_occupancy(str(share), line))
+            for name, share in islice(entry.items() if isinstance(entry, dict) else (), 200)
+        ]
+        own = [atom for atom in sharing if atom.element == named.element]
+        result.append(sharing if own else atoms)
+        if not own:
+            overruled.append(named)
+        elif filled(own) < max(filled([atom]) for atom in sharing):
+            doubted.append(named)
+    if overruled:
+        message = (
+            f"The occupancy table on the second line does not list {listed(overruled, 4)}, as "
+            "happens when atoms are edited in ASE. There the species column was followed."
         )
-    return [
-        replace(_atom(name, line, readings), occupancy=_occupancy(str(share), line))
-        for name, share in shares.items()
-    ]
+        notices.append(Notice("occupancy_table_stale", message))
+    if doubted:
+        message = (
+            f"The occupancy table on the second line gives {listed(doubted, 4)} only a minor "
+            "share of the site, and was followed. If you placed those atoms yourself, remove the "
+            'table: in ASE, del atoms.info["occupancy"].'
+        )
+        notices.append(Notice("occupancy_table_stale", message))
+    return result
 
 
 def _check_what_follows(line: Line | None, count: int, notices: list[Notice]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from app.readers.cif import read_cif
+from app.readers.compression import unpacked
 from app.readers.encoding import decode, is_unicode, plain
 from app.readers.extxyz import read_extxyz
 from app.readers.faults import bad_file, shown, too_many_sites
@@ -34,6 +35,7 @@ def parse(data: bytes, max_sites: int = 2000) -> Parsed:
 
     Raises `RequestError` with code `bad_file` or `too_large`, and nothing else, whatever the bytes.
     """
+    data = unpacked(data)
     text = decode(data)
     notices: list[Notice] = []
     if not _JSON.match(text):
@@ -78,7 +80,11 @@ def _format_of(text: str) -> str | None:
         if heading and vector and is_lattice_type(heading) and vector.leading_numbers() >= 3:
             return "struct_enum.in"
     counted = len(first.words) == 1 and as_whole(first.words[0]) is not None
-    if counted and second and re.search(r"(lattice|properties)\s*+=", second.text, re.IGNORECASE):
+    if (
+        counted
+        and second
+        and re.search(r"(lattice|properties)[\"']?\s*+=", second.text, re.IGNORECASE)
+    ):
         return "extxyz"
     if _CIF.search(text):
         return "cif"

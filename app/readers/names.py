@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import gemmi
 
+from app.readers.numerals import as_real
 from core.crystal.species import VACANCY
 
 ELEMENTS = tuple(gemmi.Element(number).name for number in range(1, 119))
@@ -15,6 +16,7 @@ ELEMENTS = tuple(gemmi.Element(number).name for number in range(1, 119))
 SYMBOLS = frozenset([*ELEMENTS, "D"])
 # Nothing past californium is in a crystal, and NO3, NH4 or OG1 must not be taken for it.
 _IN_CRYSTALS = frozenset([*ELEMENTS[:98], "D"])
+_HELD = SYMBOLS | {VACANCY}
 _ALSO_LIGHT_ATOMS = ("Ho", "Os")
 """Common labels for a hydroxyl's hydrogen and a sulphate's or surface's oxygen."""
 
@@ -24,6 +26,24 @@ _SIGN_LAST = re.compile(rf"[A-Za-z]+ ?(?P<amount>{_AMOUNT})?(?P<sign>[+-])")
 _SIGN_FIRST = re.compile(rf"[A-Za-z]+ ?(?P<sign>[+-])(?P<amount>{_AMOUNT})")
 _NUMBERED_ION = re.compile(r"[A-Za-z]+(?P<amount>[0-9])(?P<sign>\+)_?[0-9]+")
 _SIGNS = re.compile(r"[A-Za-z]+(\+{2,8}|-{2,8})")
+_WATER = re.compile(r"[HD][23]O(?![A-Za-z])")
+_WITH_HYDROGEN = {
+    re.compile(r"[HD]3O|O[HD]3\+"): 3,
+    re.compile(r"(?i:wat|o[-_]?[0-9]*w)|[HD]2O|O-[HD]2$"): 2,
+    re.compile(r"N[HD]4"): 4,
+    re.compile(r"(?i:o[-_]?h)|O[-_]?D|O[0-9]+H$"): 1,
+}
+_SHARE = r"(?:[01]?\.[0-9]{1,12}|[01]\.?)(?:\([0-9]+\))?"
+_NAME = r"[A-Z][A-Za-z0-9]{0,5}?(?:[0-9]?[+-])?"
+_MIXTURES = (
+    (re.compile(r" \+ ?|\+(?=[01]?\.)"), re.compile(rf"(?P<share>{_SHARE}) ?(?P<name>{_NAME})")),
+    (
+        re.compile(r"(?<=[0-9)]) ?(?=[A-Z])"),
+        re.compile(rf"(?P<name>[A-Z][a-z]?)(?P<share>{_SHARE})"),
+    ),
+    (re.compile(r" ?[,/] ?"), re.compile(r"(?P<name>[A-Z][a-z]?|OH)(?P<share>)")),
+)
+"""What parts the terms, and a term: `0.75Ta + 0.25W`, `Ta0.75W0.25` and `Ta,W`."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +55,8 @@ class Reading:
 
 def read_symbol(text: str) -> Reading | None:
     """What a field meant for an element names: `Fe`, `FE`, `Fe3+` or `Fe_pv`."""
+    if _WATER.match(text):
+        return Reading("O", certain=False)
     letters = _LETTERS.match(text)
     if letters and letters[0].capitalize() in SYMBOLS:
         name = letters[0].capitalize()
@@ -71,6 +93,26 @@ def read_label(text: str, expected: Collection[str] = ()) -> Reading | None:
     if len(name) == 1:
         return Reading(name, certain=len(letters) == 1)
     return Reading(name, certain=len(options) == 1 or letters.startswith(name))
+
+
+def read_mixture(text: str) -> list[tuple[str, float | None]]:
+    """The symbols that one field names, each with its share if stated. Empty for a plain symbol."""
+    text = re.sub(r"</?su[bp]>|[\[\]]", "", text[:300])
+    text = text[1:-1] if text[:1] + text[-1:] == "()" else text
+    for separator, pattern in _MIXTURES:
+        terms = list(map(pattern.fullmatch, separator.split(text.strip())))
+        found = [(term["name"], as_real(term["share"])) for term in terms if term]
+        known = all((read := read_symbol(name)) and read.name in _HELD for name, _ in found)
+        # `Fe1` and `C1H1` are numbered, and `Fe0.9` is not.
+        shared = "." in text or (len(found) > 1 and found[0][1] is None)
+        if known and shared and len(found) == len(terms):
+            return found
+    return []
+
+
+def hydrogens_in(name: str) -> int:
+    """The hydrogen that a name such as `O-H1`, `Wat`, `O2W` or `NH4` gives its O or N."""
+    return next((count for form, count in _WITH_HYDROGEN.items() if form.match(name)), 0)
 
 
 def charge_in_symbol(text: str) -> float | None:

@@ -36,6 +36,11 @@ class Group:
         result: FloatArray = self.rotations @ point + self.shifts
         return result
 
+    def images_of_all(self, points: FloatArray) -> FloatArray:
+        """One set of rows for each operation."""
+        result: FloatArray = points @ self.rotations.transpose(0, 2, 1) + self.shifts[:, None]
+        return result
+
     def strain(self, lattice: FloatArray) -> float:
         """The greatest relative change that a rotation makes to the metric; 0 if the cell fits."""
         metric = lattice @ lattice.T

@@ -9,7 +9,7 @@ from app.readers.atoms import FULL, Atom, Place, filled
 from app.readers.cell import SAME_POSITION, shortest
 from app.readers.faults import bad_file, too_many_sites
 from app.readers.operations import Group
-from core.arrays import FloatArray
+from core.arrays import FloatArray, IntArray
 
 _ROUNDING = 0.0021
 """How far apart, in fractional terms, the images of a special position fall at three decimals."""
@@ -71,10 +71,7 @@ def _special_position(
     They are one atom if rounding explains the gap, if the stated multiplicity says so, or if
     they would otherwise hold more than one atom between them.
     """
-    given: FloatArray = place.coords[0]
-    thirds = sum(round(x % 1, 9) in _ROUGH_THIRDS for x in given.tolist())
-    rough = thirds > 1 or (thirds == 1 and np.allclose(given, given.round(2), rtol=0))
-    point = _centred(lattice, group, place, _ROUGH_ROUNDING if rough else _ROUNDING, SAME_POSITION)
+    given, point = place.coords[0], unrounded(lattice, group, place)
     gaps = np.linalg.norm(shortest(group.images(point) - point) @ lattice, axis=1)
     own, near = int((gaps < 1e-6).sum()), gaps < _WIDEST
     if near.sum() == own or multiplicity == len(group) // own:
@@ -85,6 +82,14 @@ def _special_position(
     share = filled(place.atoms)
     overfull = 2 * share > FULL or (gaps[near].max() < 0.1 and share * near.sum() / own > FULL)
     return centre if overfull or multiplicity == len(_orbit(group, centre)) else point
+
+
+def unrounded(lattice: FloatArray, group: Group, place: Place) -> FloatArray:
+    """The position, made exact if only rounding keeps it off a special one."""
+    given = place.coords[0]
+    thirds = sum(round(x % 1, 9) in _ROUGH_THIRDS for x in given.tolist())
+    rough = thirds > 1 or (thirds == 1 and np.allclose(given, given.round(2), rtol=0))
+    return _centred(lattice, group, place, _ROUGH_ROUNDING if rough else _ROUNDING, SAME_POSITION)
 
 
 def _centred(
@@ -117,10 +122,15 @@ def _centred(
 def _orbit(group: Group, point: FloatArray) -> FloatArray:
     """The distinct images, in the order of the operations."""
     images = _wrapped(group.images(point))
+    return images[np.sort(np.unique(position_keys(images), return_index=True)[1])]
+
+
+def position_keys(coords: FloatArray) -> IntArray:
+    """Equal for exact positions that differ by whole cells."""
     # The odd offset keeps decimal and simple fractional coordinates off the edges of the bins.
-    keys = np.floor((images + 0.318309886184e-6) % 1 * 1e6).astype(np.int64)
-    first = np.unique(keys @ np.array([10**12, 10**6, 1]), return_index=True)[1]
-    return images[np.sort(first)]
+    bins = np.floor((coords + 0.318309886184e-6) % 1 * 1e6).astype(np.int64)
+    keys: IntArray = bins @ np.array([10**12, 10**6, 1])
+    return keys
 
 
 def _wrapped(coords: FloatArray) -> FloatArray:

@@ -5,12 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from app.readers.atoms import Atom, gather, note_guesses, refuse_too_many, request_for
+from app.readers.atoms import Atom, gather, refuse_too_many
+from app.readers.carried import Flags
 from app.readers.cell import checked_lattice, fractional
 from app.readers.faults import bad_file, shown
 from app.readers.lines import Line, Lines
-from app.readers.names import SYMBOLS, placeholder, read_symbol
+from app.readers.names import (
+    charge_in_symbol,
+    hydrogens_in,
+)
 from app.readers.numerals import as_real, as_whole
+from app.readers.poscar_names import compare_labels, guess_elements, named_elements, row_label
+from app.readers.sites import request_for
 from core.arrays import FloatArray
 from core.errors import Notice
 from core.text import listed
@@ -46,25 +52,25 @@ def read_poscar(text: str, max_sites: int, notices: list[Notice]) -> dict[str, A
     selective, cartesian = _read_mode(lines, notices)
     rows = [lines.take(f"atom {index + 1:,} of {total:,}") for index in range(total)]
     coords = np.array([row.reals(3, "a position") for row in rows])
-    _check_what_follows(lines.peek(), rows, notices)
+    _check_what_follows(lines, rows, notices)
     if cartesian:
         coords = fractional(lattice, coords * scale)
-    if selective and any(flag.upper() in ("F", ".FALSE.") for r in rows for flag in r.words[3:6]):
-        message = "The selective dynamics flags are not kept: no atom is frozen in the output."
-        notices.append(Notice("ignored_content", message))
+    flags = _read_flags(rows, selective, notices)
 
     groups = np.repeat(np.arange(len(counts)), counts).tolist()
-    labels = [_label(row, selective) for row in rows]
+    labels = [row_label(row, selective) for row in rows]
     if names:
-        elements = _elements(names, names_line, notices)
-        _compare_labels([elements[group] for group in groups], labels, rows, notices)
+        elements = named_elements(names, names_line, notices)
+        compare_labels([elements[group] for group in groups], labels, rows, notices)
     else:
         title = titles[0] if titles else text.partition("\n")[0]
-        elements = _guess_elements(title, counts, groups, labels, notices)
-    atoms = [
-        Atom(elements[group], elements[group], row.number)
-        for group, row in zip(groups, rows, strict=True)
-    ]
+        elements = guess_elements(title, counts, groups, labels, notices)
+    atoms = []
+    for group, row, free in zip(groups, rows, flags, strict=True):
+        element = elements[group]
+        name = names[group] if names else element
+        charge, hydrogens = charge_in_symbol(name), hydrogens_in(name)
+        atoms.append(Atom(element, element, row.number, None, charge, hydrogens, free))
     return request_for(lattice, gather(lattice, atoms, coords, max_sites), notices)
 
 
@@ -153,8 +159,27 @@ def _read_mode(lines: Lines, notices: list[Notice]) -> tuple[bool, bool]:
     return selective, False
 
 
-def _check_what_follows(line: Line | None, rows: list[Line], notices: list[Notice]) -> None:
+def _read_flags(rows: list[Line], selective: bool, notices: list[Notice]) -> list[Flags | None]:
+    """Fortran reads a logical value by its first letter, after an optional point."""
+    marks = ["".join(word.lstrip(".")[:1] for word in row.words[3:6]).upper() for row in rows]
+    marks = [mark if re.fullmatch("[TF]{3}", mark) else "" for mark in marks]
+    if not selective:
+        if "F" in "".join(marks):
+            message = (
+                'Positions are followed by T and F, but no line says "Selective dynamics". The '
+                "flags were left out, as VASP would leave them. Add that line to keep them."
+            )
+            notices.append(Notice("ignored_content", message))
+        return [None] * len(rows)
+    if bare := [row.number for row, mark in zip(rows, marks, strict=True) if not mark]:
+        message = f"Line {listed(bare, 4)} lacks its three flags, T or F. Such atoms are free."
+        notices.append(Notice("flags_assumed", message))
+    return [(x != "F", y != "F", z != "F") for x, y, z in (mark or "TTT" for mark in marks)]
+
+
+def _check_what_follows(lines: Lines, rows: list[Line], notices: list[Notice]) -> None:
     """Velocities come after a blank line or a heading; a row straight after is one atom more."""
+    line = lines.peek()
     if line is None:
         return
     spacing = rows[-1].number - rows[-2].number if len(rows) > 1 else 1
@@ -164,85 +189,11 @@ def _check_what_follows(line: Line | None, rows: list[Line], notices: list[Notic
             "to. Correct the numbers, or remove the extra lines.",
             line.number,
         )
-    if line.words[0].lower() != "lattice" and not _is_still(line):
+    # A CONTCAR ends in velocities that are all zero, unless it comes from dynamics.
+    rest = filter(None, map(lines.peek, range(len(rows) + 1)))
+    if any([as_real(word) for word in row.words] != [0, 0, 0] for row in rest):
         message = (
             f"Only the {len(rows):,} positions that the file counts were read. What follows from "
             f"line {line.number}, such as velocities or further frames, was left out."
         )
         notices.append(Notice("ignored_content", message))
-
-
-def _is_still(line: Line) -> bool:
-    """A CONTCAR ends in velocities that are all zero, unless it comes from dynamics."""
-    return [as_real(word) for word in line.words] == [0, 0, 0]
-
-
-def _label(row: Line, selective: bool) -> str | None:
-    """The element that some programs write after a position."""
-    words = re.sub("[#!]", " ", row.text).split()[3:8]
-    if selective or (len(words) >= 3 and set(words[:3]) <= {"T", "F"}):
-        words = words[3:]
-    name = re.match(r"[A-Z][a-z]?(?![A-Za-z])", words[0]) if words else None
-    return name[0] if name and name[0] in SYMBOLS else None
-
-
-def _elements(names: list[str], line: int, notices: list[Notice]) -> list[str]:
-    readings = {}
-    for name in names:
-        reading = read_symbol(name)
-        if reading is None:
-            raise bad_file(f"{shown(name)} is not an element. Give symbols, such as Ti.", line)
-        readings[name] = reading
-    note_guesses(readings, f"correct the names on line {line}", notices)
-    elements = [reading.name for reading in readings.values()]
-    if merged := [shown(name) for name, r in readings.items() if elements.count(r.name) > 1]:
-        message = f"{listed(merged)} name the same element, and are not told apart."
-        notices.append(Notice("species_merged", message))
-    return [readings[name].name for name in names]
-
-
-def _compare_labels(
-    elements: list[str], labels: list[str | None], rows: list[Line], notices: list[Notice]
-) -> None:
-    for element, label, row in zip(elements, labels, rows, strict=True):
-        if label not in (None, element):
-            message = (
-                f"Line {row.number} is marked {label}, but the names and numbers of atoms make it "
-                f"{element}. They were followed, as VASP would."
-            )
-            notices.append(Notice("labels_disagree", message))
-            return
-
-
-def _guess_elements(
-    title: str,
-    counts: list[int],
-    groups: list[int],
-    labels: list[str | None],
-    notices: list[Notice],
-) -> list[str]:
-    marks = set(zip(groups, labels, strict=True))
-    title = title[:500].strip("#! \t")
-    formula = next(iter(title.replace(",", " ").split()), "")
-    from_words = [
-        word for word in re.findall(r"\b[A-Z][a-z]?(?![A-Za-z])", title) if word in SYMBOLS
-    ]
-    from_formula = re.findall("[A-Z][a-z]*", formula)
-    if None not in labels and sorted(group for group, _ in marks) == list(range(len(counts))):
-        elements, source = [str(label) for _, label in sorted(marks)], "the ends of the rows"
-    elif len(from_words) == len(counts):
-        elements, source = from_words, "the title"
-    elif len(from_formula) == len(counts) > 1 and SYMBOLS.issuperset(from_formula):
-        elements, source = from_formula, "the title"
-    else:
-        elements, source = [placeholder(index) for index in range(len(counts))], ""
-    how = f"were taken from {source}" if source else "are placeholders"
-    amounts = listed(f"{count} {name}" for name, count in zip(elements, counts, strict=True))
-    notices.append(
-        Notice(
-            "elements_guessed" if source else "placeholder_species",
-            f"The file has no line of element names, so they {how}: {amounts}. To set them, put "
-            "them on a line above the numbers of atoms.",
-        )
-    )
-    return elements

@@ -1,13 +1,15 @@
 """A pymatgen Structure, as `Structure.as_dict()` and the Materials Project give it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from app.readers.atoms import Atom, note_guesses, refuse_too_many
+from app.readers.carried import Flags, collinear, note_left_out
 from app.readers.cell import from_parameters
 from app.readers.faults import bad_file, shown
-from app.readers.names import SYMBOLS, Reading, read_symbol
+from app.readers.names import SYMBOLS, Reading, hydrogens_in, read_mixture, read_symbol
 from app.readers.numerals import LARGEST
 from app.readers.sheets import Frame, frame_request
 from core.arrays import FloatArray
@@ -41,7 +43,7 @@ def read_pymatgen(
     refuse_too_many(len(sites), max_sites)
     readings: dict[str, Reading] = {}
     atoms: list[Atom] = []
-    positions = []
+    positions, moments = [], []
     for index, site in enumerate(sites):
         path = f"sites[{index}]"
         if not isinstance(site, dict):
@@ -52,12 +54,24 @@ def read_pymatgen(
                 f"{path}.species", species, 'a list such as [{"element": "Fe", "occu": 1}]'
             )
         refuse_too_many(len(atoms) + len(species), max_sites)
-        atoms += [_atom(item, f"{path}.species[{i}]", readings) for i, item in enumerate(species)]
+        properties = _properties(site)
+        flags = _flags(properties.get("selective_dynamics"), f"{path}.properties")
+        for i, item in enumerate(species):
+            atom = _atom(item, f"{path}.species[{i}]", readings)
+            atoms.append(replace(atom, selective_dynamics=flags))
+            spin = item.get("spin") or _properties(item).get("spin")
+            moments.append(_moment(properties.get("magmom") or spin, f"the moment of {path}"))
         positions += [_position(site, path, vectors)] * len(species)
     note_guesses(readings, "write element symbols", notices)
-    if any(map(_is_magnetic, sites)):
-        message = "Magnetic moments were left out: atoms that differ only in spin are alike."
-        notices.append(Notice("ignored_content", message))
+    magmoms = collinear(np.reshape(moments, (-1, 3)), notices)
+    atoms = [replace(atom, magmom=value) for atom, value in zip(atoms, magmoms, strict=True)]
+    others = (
+        f"the site property {shown(name)}"
+        for site in sites
+        for name, value in _properties(site).items()
+        if value is not None and name not in ("magmom", "selective_dynamics")
+    )
+    note_left_out(others, notices)
     return frame_request(Frame(vectors, pbc, atoms, np.array(positions)), max_sites, notices)
 
 
@@ -113,7 +127,7 @@ def _atom(item: Any, path: str, readings: dict[str, Reading]) -> Atom:
         raise _wrong(path, item, 'an object such as {"element": "Fe", "occu": 1}')
     name = item.get("element")
     reading = read_symbol(name) if isinstance(name, str) else None
-    if reading is None or not isinstance(name, str):
+    if reading is None or not isinstance(name, str) or read_mixture(name):
         raise _wrong(f"{path}.element", name, "an element symbol")
     readings[name] = reading
     occupancy, charge = item.get("occu"), item.get("oxidation_state")
@@ -123,12 +137,30 @@ def _atom(item: Any, path: str, readings: dict[str, Reading]) -> Atom:
         charge = _number(charge, f"{path}.oxidation_state")
     if reading.name not in SYMBOLS and not charge:
         charge = None  # A dummy species is given charge 0 unasked.
-    return Atom(
-        reading.name, f"{reading.name} in {path.partition('.')[0]}", None, occupancy, charge
-    )
+    label = f"{reading.name} in {path.partition('.')[0]}"
+    return Atom(reading.name, label, None, occupancy, charge, hydrogens_in(name))
 
 
-def _is_magnetic(site: dict[str, Any]) -> bool:
-    properties = site.get("properties")
-    moment = properties.get("magmom") if isinstance(properties, dict) else None
-    return bool(moment) or any(item.get("spin") for item in site["species"])
+def _properties(owner: dict[str, Any]) -> dict[str, Any]:
+    properties = owner.get("properties")
+    return properties if isinstance(properties, dict) else {}
+
+
+def _array(value: Any) -> Any:
+    """A NumPy array is written as an object, with its values under `data`."""
+    return value.get("data", value) if isinstance(value, dict) else value
+
+
+def _flags(value: Any, path: str) -> Flags | None:
+    flags = _array(value)
+    if flags is None:
+        return None
+    if not isinstance(flags, list) or len(flags) != 3 or any(flag not in (0, 1) for flag in flags):
+        raise _wrong(f"{path}.selective_dynamics", value, "three of true or false")
+    return bool(flags[0]), bool(flags[1]), bool(flags[2])
+
+
+def _moment(value: Any, path: str) -> list[float]:
+    """A number lies along z. A `Magmom` is a vector, in a frame that all sites share."""
+    value = _array(value.get("moment", value) if isinstance(value, dict) else value)
+    return _vector(value, path) if isinstance(value, list) else [0, 0, _number(value or 0, path)]

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from app.readers.atoms import Atom, gather, request_for
+from app.readers.atoms import Atom, gather
 from app.readers.cell import checked_lattice, fractional
 from app.readers.faults import bad_file
+from app.readers.sites import request_for
 from core.arrays import FloatArray
 from core.errors import Notice
 
@@ -49,6 +50,10 @@ def frame_request(frame: Frame, max_sites: int, notices: list[Notice]) -> dict[s
     request = request_for(lattice, places, notices)
     if not all(frame.pbc):
         request["parent"]["pbc"] = [True, True, False]
+        turn = list(frame.pbc).index(False) + 1
+        for site in request["parent"]["sites"]:
+            if flags := site.get("selective_dynamics"):
+                site["selective_dynamics"] = flags[turn:] + flags[:turn]
     return request
 
 

@@ -1,7 +1,9 @@
 """Whatever the bytes: the same result as for the clean file, or a quick and clear refusal."""
 
+import bz2
 import gzip
 import json
+import lzma
 import re
 import time
 
@@ -26,6 +28,9 @@ RESAVED = {
     "indented": lambda text: ("  " + text.replace("\n", "  \n  ")).encode(),
     "double-spaced": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "no last line end": lambda text: text.rstrip().encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode("utf-16")),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
     "Ctrl-Z": lambda text: text.encode() + b"\x1a",
 }
 TEXT_FORMATS = [name for name in SAMPLES if name != "pymatgen"]
@@ -97,7 +102,8 @@ def test_any_bytes_are_read_or_refused(data):
     ("data", "cause"),
     [
         (b" \n", "empty"),
-        (gzip.compress(b"data_x"), "gzip"),
+        (gzip.compress(b"data_x")[:-6], "gzip, but is damaged"),
+        (gzip.compress(gzip.compress(b"data_x")), "holds an archive"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not a text file"),
         (b"\xff\xfed\x00a", "UTF-16"),
         (b"<!DOCTYPE html>\n<html>", "web page"),
@@ -137,6 +143,7 @@ EXCESSIVE = {
     "lines": (lambda: LISTED + "\n" * 1_000_000 + "_a 1", "too_large"),
     "endless group": (lambda: LISTED.replace("-x,-y,-z", "x+1/9973,y,z"), "bad_file"),
     "one position": (lambda: cif("Fe 0 0 0;" * 10_000), "bad_file"),
+    "gzip bomb": (lambda: gzip.compress(b" " * 10**6) * 1000, "too_large"),
     "deep JSON": (lambda: "[" * 100_000, "bad_file"),
     "deep request": (lambda: '{"parent":' + "[" * 100 + "]" * 100 + "}", "bad_file"),
     "long number": (lambda: '{"parent":' + "9" * 100_000 + "}", "bad_file"),

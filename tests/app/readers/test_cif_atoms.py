@@ -56,7 +56,7 @@ def test_a_is_along_x_and_b_in_the_xy_plane():
 def test_labels_give_elements_and_a_doubtful_one_warns(label, element, guessed):
     parsed = read(cif(f"{label} 0 0 0"))
     assert species(parsed) == [element]
-    assert codes(parsed) == ["elements_guessed"] * guessed
+    assert ("elements_guessed" in codes(parsed)) == guessed
 
 
 @pytest.mark.parametrize(("formula", "element"), [("C O", "C"), ("Ca O", "Ca"), ("CA O", "Ca")])
@@ -128,7 +128,7 @@ def test_unknown_occupancy_is_full_and_zero_is_absent():
 
 def test_a_dummy_atom_needs_no_position():
     parsed = read(cif("Na 0 0 0 d; H1 . . . dum", columns="label x y z calc_flag"))
-    assert (species(parsed), codes(parsed)) == (["Na"], ["atoms_dropped"])
+    assert (species(parsed), codes(parsed)) == (["Na"], ["hydrogen_missing", "atoms_dropped"])
 
 
 def test_atoms_that_share_a_site_without_occupancies_are_a_choice():
@@ -184,7 +184,6 @@ def test_slips_leave_the_structure_as_it_is(old, new, warned):
         ("166\n", "166\n_cell_length_a 3\n", 13, "already given at line 5"),
         ("166\n", "166\n_note\n;open\n", 14, "never closes"),
         ("166\n", "166\nstray words\n", 13, "stray words"),
-        ("_fract_", "_Cartn_", 18, "Cartesian"),
     ],
 )
 def test_a_fault_is_refused_with_its_line(old, new, line, cause):

@@ -216,7 +216,7 @@ def test_a_magnetic_cif_gives_its_positions():
         "loop_\n_space_group_symop_magn_centering.xyz\nx,y,z,+1\nx,y,z+1/2,-1"
     )
     parsed = read(cif("Mn .1 .2 .3", symmetry))
-    assert (len(species(parsed)), codes(parsed)) == (4, ["ignored_content"])
+    assert (len(species(parsed)), codes(parsed)) == (4, [])
 
 
 def test_no_symmetry_is_p1_with_a_warning():

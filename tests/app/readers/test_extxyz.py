@@ -57,7 +57,8 @@ def test_a_slab_with_no_third_vector_is_given_a_normal():
     slab = fcc111("Pt", (1, 1, 3))
     parsed = read(written(slab))
     assert coords(parsed) @ lattice(parsed) == pytest.approx(slab.positions, abs=1e-7)
-    assert codes(parsed) == ["normal_added"]
+    assert codes(parsed) == ["ignored_content", "normal_added"]
+    assert '"tags"' in parsed.warnings[0].message
 
 
 def test_the_open_direction_comes_last_and_its_layers_stay_apart():

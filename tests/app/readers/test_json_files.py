@@ -37,14 +37,6 @@ def test_a_structure_keeps_its_frame_occupancies_and_ions():
     assert parsed.request["parent"]["pbc"] == [True, True, False]
 
 
-def test_moments_are_left_out_with_a_warning():
-    places = [[0, 0, 0], [0.5, 0.5, 0.5]]
-    chromium = Structure(
-        Lattice.cubic(2.9), ["Cr"] * 2, places, site_properties={"magmom": [1, -1]}
-    )
-    assert codes(read(chromium.to_json())) == ["ignored_content"]
-
-
 def test_a_wrapped_structure_is_found():
     assert read(f'{{"energy": -1, "structure": {YSZ}}}') == read(YSZ)
     assert codes(read(f"[{YSZ}, {YSZ}]")) == ["several_structures"]

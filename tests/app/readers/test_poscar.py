@@ -65,7 +65,8 @@ def test_with_no_names_anywhere_the_species_are_placeholders():
 @pytest.mark.parametrize(
     ("old", "new", "code"),
     [
-        ("Direct\n0.0 0.0 0.0", "Selective\nDirect\n0.0 0.0 0.0 F F F", "ignored_content"),
+        ("Direct\n0.0 0.0 0.0", "Direct\n0.0 0.0 0.0 F F F", "ignored_content"),
+        ("0.0 0.5 0.5\n", "0.0 0.5 0.5\n\n" + "0.01 0 0\n" * 5, "ignored_content"),
         ("0.0 0.5 0.5\n", "0.0 0.5 0.5\nDirect configuration= 2\n", "ignored_content"),
         ("Direct", "", "coordinates_assumed_direct"),
         ("0.5 0.5 0.5", "0.5 0.5 0.5 Zr", "labels_disagree"),
