@@ -1,0 +1,1 @@
+"""Named lattices, such as fcc and perovskite, as the start of a request."""
