@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from app.api.access import require_permission_checks
 from app.api.metrics import Observed
 from app.api.problems import handle_errors
-from app.api.routes import export, jobs, operations, planning, site, structures, symmetry
+from app.api.routes import export, jobs, lattices, operations, planning, site, structures, symmetry
 from app.models.responses import Problem
 
 _DESCRIPTION = """\
@@ -39,6 +39,7 @@ def create_app() -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.include_router(planning.router)
+    app.include_router(lattices.router)
     app.include_router(jobs.router)
     app.include_router(structures.router)
     app.include_router(symmetry.router)
