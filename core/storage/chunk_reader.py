@@ -1,4 +1,4 @@
-"""Structures out of chunks, whose format `packing` describes."""
+"""Structures out of chunks, whose format `chunk_writer` describes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.arrays import AnyArray, ByteArray, ShortArray
+from core.arrays import AnyArray, ByteArray, IntArray, ShortArray
 from core.crystal.catalog import Catalog
 from core.crystal.formula import FormulaKey, element_counts, formula_key, formula_text, lowest_terms
 from core.errors import DamagedDataError
@@ -16,8 +16,9 @@ from core.search.tree import Tree
 from core.storage.envelope import unseal
 from core.storage.run_lengths import decode
 from core.storage.scores import SCORES
+from core.storage.stepping import step_through
 
-BATCH_SITES = 1 << 16
+BATCH_SITES = 1 << 18
 """A batch holds about so many sites in all, fixed ones included."""
 
 
@@ -32,7 +33,9 @@ class Batch:
     labelings: ByteArray
     directions: ShortArray | None
     """-1 where a site has no arrow. None if the job has no displacements."""
-    degeneracies: list[int]
+    full_order: int
+    orders: IntArray
+    """Of each structure's stabiliser. Its degeneracy is `full_order` over this."""
     scores: dict[str, list[Any]]
     """A number for each structure, by the name that it has in pages and files."""
 
@@ -42,6 +45,16 @@ class Batch:
     @property
     def size(self) -> int:
         return self.tree.size
+
+    @cached_property
+    def degeneracy_array(self) -> AnyArray:
+        """Of Python's integers where the numbers, or a multiple of them, could pass 64 bits."""
+        orders = self.orders if self.full_order < 2**31 else self.orders.astype(object)
+        return self.full_order // orders
+
+    @cached_property
+    def degeneracies(self) -> list[int]:
+        return list(self.degeneracy_array.tolist())
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -108,7 +121,8 @@ def _segments(
     head, body = unseal(data)
     compositions = head["compositions"]
     wanted = [
-        size in (None, cells) and (not formula or formula == formula_key(catalog.counts(cells, c)))
+        size in (None, cells)
+        and (formula is None or formula == formula_key(catalog.counts(cells, c)))
         for cells, c in compositions
     ]
     start = at = 0
@@ -134,8 +148,7 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
             ranks, orders = decode(segment.data, at, count)
             if len(ranks) < count or ranks[-1] >= tree.leaves:
                 raise DamagedDataError("The stored ranks do not fit their composition.")
-            levels, arrows = labelings_at(tree, ranks)
-            labelings = tree.species.take(levels)
+            labelings, arrows = _labelings(tree, ranks)
         else:
             columns = {name: rows[at : at + count] for name, rows in _columns(tree, segment)}
             orders, labelings = columns["orders"][:, 0], columns["labelings"]
@@ -147,9 +160,17 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
             tree=tree,
             labelings=labelings,
             directions=arrows if tree.directions else None,
-            degeneracies=[segment.full_order // order for order in orders.tolist()],
+            full_order=segment.full_order,
+            orders=orders.astype(np.int64, copy=False),
             scores=scores,
         )
+
+
+def _labelings(tree: Tree, ranks: IntArray) -> tuple[ByteArray, ShortArray | None]:
+    if not tree.directions:
+        return step_through(tree, ranks, tree.species), None
+    levels, arrows = labelings_at(tree, ranks)
+    return tree.species.take(levels), arrows
 
 
 def _scores(tree: Tree, kind: str, columns: dict[str, AnyArray]) -> dict[str, list[Any]]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from core.arrays import ByteArray, IntArray
 from core.compiled import inlined, kernel
+from core.storage.interpreting import quickest
 
 PIECE_BYTES = 60_000
 _LONGEST_RUN = 21
@@ -34,7 +35,8 @@ def encode(branches: IntArray) -> list[Piece]:
 
 def decode(data: bytes | memoryview, skip: int, count: int) -> tuple[IntArray, IntArray]:
     """The ranks and stabiliser orders of `count` structures of a piece, after its first `skip`."""
-    return _decode(np.frombuffer(bytes(data), np.uint8), skip, count)
+    function = quickest(_decode, 2 * min(len(data), skip) + 2 * count)
+    return function(np.frombuffer(bytes(data), np.uint8), skip, count)
 
 
 @kernel
