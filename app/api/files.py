@@ -13,22 +13,27 @@ from app.api.backend import Service
 from app.api.encoding import structures_json
 from app.api.inputs import Detail, JobListing
 from app.api.streaming import JSON, respond
-from app.writers.archive import archive, atom_count
+from app.writers.archive import archive
 from app.writers.cif import cifs
 from app.writers.extxyz import extxyz_frames
+from app.writers.frames import atom_count
+from app.writers.npy import npy_arrays
 from app.writers.options import read_options
 from app.writers.poscar import poscars
 from app.writers.pymatgen_json import pymatgen_structures
 from app.writers.source import Source
 from app.writers.struct_enum import struct_enum_out
+from app.writers.table import csv_table
 from core.errors import RequestError
+from core.storage.typesetting import Piece
 from worker.store.jobs import describe_job
 from worker.store.listing import Filter, Listing, StoredBatch
 
 StructureFormat = Literal["json", "poscar", "cif", "extxyz", "pymatgen"]
-ExportFormat = Literal["ndjson", "extxyz", "poscar.zip", "cif.zip", "struct_enum.out"]
+ExportFormat = Literal["ndjson", "extxyz", "poscar.zip", "cif.zip", "struct_enum.out", "csv", "npy"]
 
 TEXT, NDJSON, ZIP = "text/plain", "application/x-ndjson", "application/zip"
+CSV, BINARY = "text/csv", "application/octet-stream"
 EXPORT_HEADERS = {
     "Superenum-Complete": "`false` unless the job had succeeded when the export began.",
     "Superenum-Status": "The job's `status` at that moment.",
@@ -73,9 +78,9 @@ class Files:
         headers = {"Content-Disposition": f'inline; filename="{name}"'}
         return respond(writer(source, stored), media_type, headers)
 
-    def export(self, where: Filter, format: ExportFormat, detail: Detail) -> Response:
+    def export(self, where: Filter, offset: int, format: ExportFormat, detail: Detail) -> Response:
         source = self._source(format)
-        batches = source.adjusted(self.listing.batches(where=where))
+        batches = source.adjusted(self.listing.batches(where=where, skip=offset))
         match format:
             case "ndjson":
                 pieces, media_type = _torn(_lines(source, batches, detail)), NDJSON
@@ -84,6 +89,10 @@ class Files:
                 pieces, media_type = _torn(chain.from_iterable(frames)), TEXT
             case "struct_enum.out":
                 pieces, media_type = _torn(struct_enum_out(source, batches)), TEXT
+            case "csv":
+                pieces, media_type = _torn(csv_table(source, batches)), CSV
+            case "npy":
+                pieces, media_type = npy_arrays(source, batches), BINARY
             case "poscar.zip":
                 pieces, media_type = archive(poscars, ".vasp", source, batches), ZIP
             case "cif.zip":
@@ -92,7 +101,7 @@ class Files:
         headers = {
             "Superenum-Complete": json.dumps(not source.partial),
             "Superenum-Status": source.job.status,
-            "Superenum-Structures": str(self.listing.count(where=where)),
+            "Superenum-Structures": str(max(0, self.listing.count(where=where) - offset)),
             "Content-Disposition": f'attachment; filename="{name}"',
         }
         return respond(pieces, media_type, headers)
@@ -141,10 +150,10 @@ def _lines(source: Source, batches: Iterable[StoredBatch], detail: Detail) -> It
     return (line[:-1] + ending for line in structures_json(batches, detail))
 
 
-def _torn(pieces: Iterable[bytes]) -> Iterator[bytes]:
+def _torn(pieces: Iterable[Piece]) -> Iterator[Piece]:
     """The same bytes, cut inside structures, so that what a failed export has sent won't parse."""
-    held = b""
+    held: Piece = b""
     for piece in pieces:
-        yield held + piece[:_TORN_BYTES]
+        yield b"".join([held, piece[:_TORN_BYTES]])
         held = piece[_TORN_BYTES:]
     yield held

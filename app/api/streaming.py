@@ -6,6 +6,8 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
+from core.storage.typesetting import Piece
+
 JSON = "application/json"
 
 _WHOLE_BYTES = 4_000_000
@@ -15,7 +17,7 @@ _LONG_RESPONSES = CapacityLimiter(1)
 
 
 def respond(
-    pieces: Iterator[bytes], media_type: str = JSON, headers: Mapping[str, str] | None = None
+    pieces: Iterator[Piece], media_type: str = JSON, headers: Mapping[str, str] | None = None
 ) -> Response:
     """Call it in a thread, as from a plain `def` route.
 
@@ -28,7 +30,7 @@ def respond(
     return StreamingResponse(_rest(start, pieces), headers=headers, media_type=media_type)
 
 
-async def _rest(data: bytes, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
+async def _rest(data: bytes, pieces: Iterator[Piece]) -> AsyncIterator[bytes]:
     ended = False
     while not ended:
         yield data
@@ -36,7 +38,7 @@ async def _rest(data: bytes, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
     yield data
 
 
-def _take(pieces: Iterator[bytes], enough: int) -> tuple[bytes, bool]:
+def _take(pieces: Iterator[Piece], enough: int) -> tuple[bytes, bool]:
     taken, size = [], 0
     for piece in pieces:
         taken.append(piece)

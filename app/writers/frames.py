@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import FloatArray, IntArray
-from core.crystal.species import element_of
+from core.crystal.species import VACANCY, element_of
 from worker.store.listing import StoredBatch
 
 
@@ -89,3 +89,11 @@ def facts(stored: StoredBatch, form: str) -> list[str]:
 
 def indices(stored: StoredBatch) -> range:
     return range(stored.first_index, stored.first_index + len(stored.batch))
+
+
+def index_array(stored: StoredBatch) -> IntArray:
+    return np.arange(stored.first_index, stored.first_index + len(stored.batch))
+
+
+def atom_count(stored: StoredBatch) -> int:
+    return sum(count for name, count in stored.batch.counts.items() if name != VACANCY)

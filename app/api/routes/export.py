@@ -4,18 +4,19 @@ from typing import Annotated, Any
 
 from fastapi import Response
 
-from app.api.files import EXPORT_HEADERS, NDJSON, TEXT, ZIP, ExportFormat, JobFiles
-from app.api.inputs import Details, Where, parameter, v1_router
+from app.api.files import BINARY, CSV, EXPORT_HEADERS, NDJSON, TEXT, ZIP, ExportFormat, JobFiles
+from app.api.inputs import MOST_INDEX, Details, Where, parameter, v1_router
 from app.api.problems import problems
 
 router = v1_router("/enumerations/{job_id}", "Results")
 router.responses.update(problems(404, 500))
 
 Format = Annotated[ExportFormat, parameter("The kind of file.", "extxyz")]
+Offset = Annotated[int, parameter("Skip so many matches.", 0, ge=0, le=MOST_INDEX)]
 
 _FILE: dict[str, Any] = {
     "description": "The structures, in the order of `index`.",
-    "content": {media_type: {} for media_type in (NDJSON, TEXT, ZIP)},
+    "content": {media_type: {} for media_type in (NDJSON, TEXT, ZIP, CSV, BINARY)},
     "headers": {
         name: {"description": meaning, "schema": {"type": "string"}}
         for name, meaning in EXPORT_HEADERS.items()
@@ -25,11 +26,11 @@ _FILE: dict[str, Any] = {
 
 @router.get("/export", response_class=Response, responses={200: _FILE})
 def export_structures(
-    files: JobFiles, where: Where, detail: Details, format: Format = "ndjson"
+    files: JobFiles, where: Where, detail: Details, format: Format = "ndjson", offset: Offset = 0
 ) -> Response:
     """Stream all that the job has stored. `geometry` and `location` apply to ndjson.
 
     The export of a job that has not succeeded is marked as partial, in the headers and in the file.
     One that fails on the way breaks the connection.
     """
-    return files.export(where, format, detail)
+    return files.export(where, offset, format, detail)
