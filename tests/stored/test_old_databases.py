@@ -1,7 +1,5 @@
 """What any release stored, this one reads whole. `record.py` made the files beside this one."""
 
-import json
-import lzma
 from contextlib import closing
 
 import pytest
@@ -11,24 +9,13 @@ from sqlalchemy import MetaData, create_engine, insert, text
 
 from core.storage.envelope import FORMAT_VERSION
 from tests.client import fcc
-from tests.stored.record import HERE, readings
+from tests.stored.record import listed
+from tests.stored.recordings import answers_in, assert_holds, database_in, readings, recordings
 from worker.settings import Settings
 from worker.store.database import Database
 from worker.store.schema import revisions
 
-RECORDS = sorted(path.name.removesuffix(".db.xz") for path in HERE.glob("*.db.xz"))
-
-
-def assert_holds(now, then):
-    """A later release may add fields, and another processor may round a last digit."""
-    if isinstance(then, dict):
-        for field, value in then.items():
-            assert_holds(now[field], value)
-    elif isinstance(then, list):
-        for pair in zip(now, then, strict=True):
-            assert_holds(*pair)
-    else:
-        assert now == (pytest.approx(then, abs=1e-9) if isinstance(then, float) else then)
+ENGINES = ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)]
 
 
 def copy_to_postgresql(file, url, revision):
@@ -49,23 +36,46 @@ def copy_to_postgresql(file, url, revision):
     source.dispose()
 
 
-def test_the_current_format_is_recorded():
-    assert f"schema-{revisions()[-1]}-format-{FORMAT_VERSION}" in RECORDS
+@pytest.fixture(params=ENGINES)
+def upgraded(request, new_service):
+    """Starts this release on a recorded database, and gives a client and the recorded answers."""
+
+    def start(name):
+        service, recorded = new_service(workers=1), answers_in(name)
+        service.data_dir.mkdir()
+        file = service.data_dir / "superenum.db"
+        file.write_bytes(database_in(name))
+        if request.param == "postgresql":
+            url = request.getfixturevalue("postgres").new_database()
+            service.settings["database_url"] = url
+            copy_to_postgresql(file, url, revision=name.split("-")[1])
+        return service.start().client(recorded["key"]), recorded
+
+    return start
 
 
-@pytest.mark.parametrize("engine", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
-@pytest.mark.parametrize("name", RECORDS)
-def test_an_old_database_reads_as_it_did_and_takes_new_jobs(name, engine, new_service, request):
-    service = new_service(workers=1)
-    service.data_dir.mkdir()
-    file = service.data_dir / "superenum.db"
-    file.write_bytes(lzma.decompress((HERE / f"{name}.db.xz").read_bytes()))
-    if engine == "postgresql":
-        url = service.settings["database_url"] = request.getfixturevalue("postgres").new_database()
-        copy_to_postgresql(file, url, revision=name.split("-")[1])
-    recorded = json.loads(lzma.decompress((HERE / f"{name}.json.xz").read_bytes()))
+@pytest.mark.parametrize("kind", ["schema", "interrupted", "calls"])
+def test_the_current_format_is_recorded(kind):
+    assert f"{kind}-{revisions()[-1]}-format-{FORMAT_VERSION}" in recordings(kind)
 
-    with service.start().client(recorded["key"]) as client:
+
+@pytest.mark.parametrize("name", recordings("schema"))
+def test_an_old_database_reads_as_it_did_and_takes_new_jobs(name, upgraded):
+    client, recorded = upgraded(name)
+    with client:
         jobs = client.items("/v1/enumerations")[::-1]
         assert_holds([readings(client, job) for job in jobs], recorded["jobs"])
         assert client.run(fcc(1, 8))["stored"] == 631
+
+
+@pytest.mark.parametrize("name", recordings("interrupted"))
+def test_jobs_that_were_running_or_queued_go_on_to_the_same_list(name, upgraded):
+    client, recorded = upgraded(name)
+    with client:
+        for job in recorded["jobs"]:
+            kind = job["kind"]
+            which = f"{kind}, killed while {job['status']}"
+            assert_holds(listed(client, client.finish(job)), recorded["lists"][kind], which)
+        for job in recorded["jobs"]:
+            if job["status"] == "running":
+                assert client.submit(job["request"])["id"] == job["id"], "it is not reused"
