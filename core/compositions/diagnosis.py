@@ -1,19 +1,26 @@
 """Why a size has no composition, and the nearest request that would have one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil
+from typing import Any
 
+import numpy as np
+
+from core.compositions.advice import Option, other_sizes, reach_size, remedies, sentence
+from core.compositions.neutrality import neutralising
 from core.compositions.occupancies import nearest_counts
-from core.compositions.rules import CHARGE_UNIT, UNBOUNDED, Rule, Rules
-from core.compositions.solutions import System
+from core.compositions.rounding import better_fits, loss, rounded_away
+from core.compositions.rules import CHARGE_UNIT, OCCUPANCIES, Rule, Rules
+from core.compositions.shares import UNBOUNDED
+from core.compositions.solutions import MAX_ENTRIES, SOME, System, is_met, meets, with_arrows
+from core.compositions.spins import nearest_net
 from core.errors import RequestError
 from core.text import listed, of_sizes
 
 
 def is_possible(rules: Rules, size: int) -> bool:
-    return not rules.misfit(size) and _meets(rules, size, rules.at(size))
+    return not rules.misfit(size) and is_met(rules, size)
 
 
 def why_skipped(rules: Rules, size: int) -> str:
@@ -24,7 +31,9 @@ def why_skipped(rules: Rules, size: int) -> str:
             f"{_occupancy(rules, species, name)} rounds to {_rounded(rules, species, name, size)}, "
             f"outside the occupancy_tolerance of {float(rules.tolerance):g}."
         )
-    blamed, others = _conflict(rules, size)
+    if meets(rules, size, rules.at(size)):
+        return "No ordering of the spins has that net moment."
+    blamed, others = _conflict(rules, size, rules.at(size))
     if blamed.low > blamed.high:
         return f"{blamed.field} gives no whole number of atoms on its {blamed.sites} sites."
     if others:
@@ -35,93 +44,127 @@ def why_skipped(rules: Rules, size: int) -> str:
     return f"{_name(blamed)} cannot be met on the {blamed.sites} sites that may hold it."
 
 
-def nothing_fits(rules: Rules, sizes: list[int], largest: int, as_sizes: bool) -> RequestError:
-    """The error for a request whose `sizes` all lack compositions. `largest` bounds the advice."""
-    others = sorted(set(range(1, largest + 1)) - set(sizes), key=lambda n: (n < sizes[0], n))
-    works = next((size for size in others if is_possible(rules, size)), None)
-    remedies = []
-    if works and not as_sizes:
-        remedies.append(f"use a supercell of {works} cell{'s' * (works > 1)}")
-    elif works:
-        remedies.append(
-            f"{'raise sizes.max' if works > sizes[-1] else 'lower sizes.min'} to {works}"
-        )
-
+def nothing_fits(rules: Rules, sizes: list[int]) -> RequestError:
+    """The error for a request whose `sizes` all lack compositions."""
     misfits = {size: rules.misfit(size) for size in sizes}
-    fitting = [size for size in sizes if not misfits[size]]
-    if fitting:
+    if fitting := [size for size in sizes if not misfits[size]]:
         size = fitting[-1]
-        blamed, _ = _conflict(rules, size)
-        cause, field = f"At size {size}: {why_skipped(rules, size)}", blamed.field
-        remedies.append(_nearest_value(rules, size, blamed))
+        field, note, options = _broken_rule(rules, sizes, size)
+        cause = f"At size {size}: {why_skipped(rules, size)}{note}"
     else:
-        (error, species, name), size = min((m, size) for size, m in misfits.items() if m)
+        (_, species, name), size = min((m, size) for size, m in misfits.items() if m)
         cause = (
             f"{_occupancy(rules, species, name)} is at best "
             f"{_rounded(rules, species, name, size)}, at size {size}, outside the tolerance of "
             f"{float(rules.tolerance):g}."
         )
         field = "occupancy_tolerance"
-        remedies.append(f"raise occupancy_tolerance to {ceil(error * 1000) / 1000:g}")
-    remedy = ", or ".join(remedies)
-    return RequestError(
-        "no_structures",
-        f"No structure of {of_sizes(sizes)} meets the request. {cause} "
-        f"{remedy[0].upper()}{remedy[1:]}.",
-        field,
-    )
+        options = better_fits(rules, sizes) or [_without_rules(rules, size, {field: 1})]
+    detail = f"No structure of {of_sizes(sizes)} meets the request. {cause} {sentence(options)}"
+    return RequestError("no_structures", detail, field, remedies(options))
 
 
-def _meets(rules: Rules, size: int, chosen: Sequence[Rule]) -> bool:
-    return all(r.low <= r.high for r in chosen) and System(rules, size, chosen).count(1) > 0
-
-
-def _conflict(rules: Rules, size: int) -> tuple[Rule, list[Rule]]:
-    """A rule that fails, and a minimal set of others that it fails with."""
+def _broken_rule(rules: Rules, sizes: list[int], size: int) -> tuple[str, str, list[Option]]:
+    """The field at fault at a size that fits the occupancies, more about it, and what to do."""
     chosen = rules.at(size)
+    if meets(rules, size, chosen):
+        return "spins.net_moment", "", _in_order(rules, sizes, size, [_other_moment(rules, size)])
+    blamed, _ = _conflict(rules, size, chosen)
+    others = [rule for rule in chosen if rule != blamed]
+    if blamed.field == OCCUPANCIES or not meets(rules, size, others):
+        return blamed.field, "", _in_order(rules, sizes, size, [_without_rules(rules, size, {})])
+    value = _nearest_value(rules, size, blamed, others)
+    if blamed.field != "charge_neutral" or rules.charges is None:
+        options = list(_other_values(rules, size, blamed, others, value))
+        return blamed.field, "", _in_order(rules, sizes, size, options)
+    (atoms,) = System(rules, size, [*others, replace(blamed, low=value, high=value)]).solutions(1)
+    options = neutralising(rules, rules.charges, sizes, size, atoms.astype(np.int64))
+    note = f" The nearest composition has a net charge of {value / CHARGE_UNIT:+g} e."
+    return blamed.field, note, options or [_without_rules(rules, size, {})]
+
+
+def _in_order(rules: Rules, sizes: list[int], size: int, changes: list[Option]) -> list[Option]:
+    """Another size that works, and `changes` at this one. What loses a species comes last."""
+    options = [option.losing(loss(rules, size)) for option in changes]
+    others = sorted(other_sizes(rules, sizes), key=lambda n: len(rounded_away(rules, n)))
+    if works := next((n for n in others if is_possible(rules, n)), None):
+        options.insert(0, reach_size(rules, works).losing(loss(rules, works)))
+    return sorted(options, key=lambda option: option.loses)
+
+
+def _conflict(rules: Rules, size: int, chosen: list[Rule]) -> tuple[Rule, list[Rule]]:
+    """A rule that fails, and a minimal set of others that it fails with."""
     for rule in chosen:
         if rule.low > rule.high:
             return rule, []
     for rule in list(chosen):
         rest = [other for other in chosen if other is not rule]
-        if not _meets(rules, size, rest):
+        if not meets(rules, size, rest):
             chosen = rest
-    blamed = next((rule for rule in reversed(chosen) if rule.field != "parent.sites"), chosen[0])
+    blamed = next((rule for rule in reversed(chosen) if rule.field != OCCUPANCIES), chosen[0])
     return blamed, [rule for rule in chosen if rule is not blamed]
 
 
-def _nearest_value(rules: Rules, size: int, blamed: Rule) -> str:
-    others = [rule for rule in rules.at(size) if rule != blamed]
-    if not _meets(rules, size, others) or blamed.field == "parent.sites":
-        return f"loosen {_name(blamed)} and the other rules"
+def _nearest_value(rules: Rules, size: int, blamed: Rule, others: list[Rule]) -> int:
+    def allows(low: int, high: int) -> bool:
+        return meets(rules, size, [*others, replace(blamed, low=low, high=high)])
 
-    def widened(slack: int) -> list[Rule]:
-        return [*others, replace(blamed, low=blamed.low - slack, high=blamed.high + slack)]
+    short, enough = 0, UNBOUNDED
+    while enough - short > 1:
+        middle = (short + enough) // 2
+        wide = allows(blamed.low - middle, blamed.high + middle)
+        short, enough = (short, middle) if wide else (middle, enough)
+    ends = (end for end in (blamed.low - enough, blamed.high + enough) if allows(end, end))
+    return min(ends, key=lambda end: abs(Fraction(end) - blamed.aim))
 
-    low, high = 0, UNBOUNDED
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if _meets(rules, size, widened(middle)) else (middle, high)
-    value = min(
-        (
-            end
-            for end in (blamed.low - high, blamed.high + high)
-            if _meets(rules, size, [*others, replace(blamed, low=end, high=end)])
-        ),
-        key=lambda end: abs(Fraction(end) - blamed.aim),
-    )
-    if blamed.field == "charge_neutral":
-        return (
-            f"change the charges or the other rules: the nearest composition has a net charge of "
-            f"{value / CHARGE_UNIT:+g} e"
+
+def _other_values(
+    rules: Rules, size: int, blamed: Rule, others: list[Rule], nearest: int
+) -> Iterator[Option]:
+    """The nearest value. If that empties or fills the sites, its neighbour comes first."""
+    kind, _, key = blamed.field.partition(".")
+    for value in dict.fromkeys([min(max(nearest, 1), blamed.sites - 1), nearest]):
+        if not meets(rules, size, [*others, replace(blamed, low=value, high=value)]):
+            continue
+        share = str(Fraction(value, blamed.sites))
+        option = Option(
+            f"set {blamed.field} to " + (f"{value}" if kind == "counts" else f'"{share}"'),
+            f"put {key} on {value} of its {blamed.sites} sites",
+            {kind: {key: value if kind == "counts" else share}},
         )
-    if blamed.field.startswith("composition"):
-        return f'set {blamed.field} to "{Fraction(value, blamed.sites)}"'
-    return f"set {blamed.field} to {value}"
+        if value in (0, blamed.sites):
+            lost = "all other species on them" if value else f"all {key}"
+            option = option.losing(lost).also({"keep_superperiodic": True})
+        yield option
+
+
+def _without_rules(rules: Rules, size: int, patch: dict[str, Any]) -> Option:
+    """Drop one rule after another until the rest can be met."""
+    chosen, dropped = rules.at(size), []
+    while not meets(rules, size, chosen):
+        blamed, _ = _conflict(rules, size, chosen)
+        chosen = [rule for rule in chosen if rule.field != blamed.field]
+        if blamed.field != OCCUPANCIES:
+            kind, _, key = blamed.field.partition(".")
+            patch[kind] = {**patch.get(kind, {}), key: None} if key else False
+            dropped.append((blamed.field, key or "charge"))
+    clause = f"remove {listed(field for field, _ in dropped) or 'the other rules'}"
+    return Option(clause, f"drop the rules on {listed(key for _, key in dropped)}", patch)
+
+
+def _other_moment(rules: Rules, size: int) -> Option:
+    assert rules.problem.spins
+    atoms = System(rules, size, rules.at(size)).solutions(SOME)
+    all_up = with_arrows(rules, atoms, MAX_ENTRIES // len(rules.catalog.colours))
+    net = nearest_net(rules.catalog, all_up, rules.problem.spins.net_moment or 0)
+    patch: dict[str, Any] = {"spins": {"net_moment": net}}
+    if net >= nearest_net(rules.catalog, all_up, 1e12):
+        patch["keep_superperiodic"] = True
+    return Option(f"set spins.net_moment to {net:g}", f"ask for a net moment of {net:g}", patch)
 
 
 def _name(rule: Rule) -> str:
-    return "the occupancies" if rule.field == "parent.sites" else rule.field
+    return "the occupancies" if rule.field == OCCUPANCIES else rule.field
 
 
 def _occupancy(rules: Rules, species: int, name: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import ShortArray, row_classes
 from core.crystal.catalog import Catalog
-from core.errors import RequestError
+from core.errors import Remedy, RequestError
 from core.text import listed
 
 
@@ -47,4 +47,5 @@ def _refusal(reason: str) -> RequestError:
         f"merge_label_exchange needs species that can swap names, but {reason}. Treat the mixed "
         "species alike, or set it to false.",
         "merge_label_exchange",
+        [Remedy("Tell the species apart.", {"merge_label_exchange": False})],
     )

@@ -1,18 +1,21 @@
 """The compositions that meet the rules, found without visiting those that do not."""
 
 from collections.abc import Sequence
+from math import ceil
 
 import numpy as np
 
-from core.arrays import IntArray, ShortArray
+from core.arrays import FloatArray, IntArray, ShortArray
 from core.compiled import kernel
 from core.compositions.rules import Rule, Rules
-from core.crystal.selectors import Selector
-from core.errors import too_large
+from core.compositions.spins import repeated, with_spins
+from core.errors import Remedy, RequestError, too_large
 
 MAX_ENTRIES = 100_000_000
 """Compositions times colours, which bounds the memory of a plan."""
 MAX_DEAD_ENDS = 20_000_000
+SOME = 2_000
+"""So many compositions are looked at for the sake of advice."""
 
 
 class System:
@@ -116,14 +119,53 @@ def _solve(
     return count
 
 
-def with_arrows(
-    rules: Rules, atoms: ShortArray, arrows: list[tuple[Selector, int]], most: int
-) -> ShortArray:
-    """Compositions over colours: each way to share every entry's arrows among its slots."""
-    if not arrows:
+def meets(rules: Rules, size: int, chosen: Sequence[Rule]) -> bool:
+    return all(r.low <= r.high for r in chosen) and System(rules, size, chosen).count(1) > 0
+
+
+def is_met(rules: Rules, size: int, *more: Rule) -> bool:
+    """Whether some composition meets every rule and has the net moment, at any tolerance."""
+    chosen, spins = [*rules.at(size), *more], rules.problem.spins
+    if not meets(rules, size, chosen):
+        return False
+    if spins is None or spins.net_moment is None:
+        return True
+    atoms = System(rules, size, chosen).solutions(SOME)
+    try:
+        return len(atoms) == SOME or len(coloured(rules, atoms, 100 * SOME)) > 0
+    except RequestError:
+        # There are too many to look at, which planning will say.
+        return True
+
+
+def nearest(
+    rules: Rules, size: int, chosen: Sequence[Rule], aim: FloatArray, reach: int
+) -> ShortArray | None:
+    """Slots that meet the rules within `reach` atoms of `aim`, and empty none that it fills."""
+    for slack in sorted({*(2**i for i in range(reach.bit_length())), reach}):
+        near = [
+            Rule("", tuple(row), 0, max(int(atoms > 0), ceil(atoms - slack)), int(atoms + slack), 0)
+            for row, atoms in zip(np.eye(len(aim), dtype=int).tolist(), aim.tolist(), strict=True)
+        ]
+        if len(found := System(rules, size, [*chosen, *near]).solutions(SOME)):
+            best: ShortArray = found[((found - aim) ** 2).sum(axis=1).argmin()]
+            return best
+    return None
+
+
+def coloured(rules: Rules, atoms: ShortArray, most: int) -> ShortArray:
+    """Compositions over colours: the atoms of each slot, with each share of arrows and spins."""
+    spins = rules.problem.spins
+    all_up = with_arrows(rules, atoms, most)
+    return with_spins(rules.catalog, all_up, spins.net_moment if spins else None, most)
+
+
+def with_arrows(rules: Rules, atoms: ShortArray, most: int) -> ShortArray:
+    """Each way to share every entry's arrows among its slots. All spins are up."""
+    if len(rules.catalog.colours) == len(rules.slots):
         return atoms
     displaced = np.zeros_like(atoms)
-    for selector, wanted in arrows:
+    for selector, wanted in rules.parent.arrows:
         covered = [
             v
             for v, (pool, s) in enumerate(rules.slots)
@@ -138,13 +180,15 @@ def with_arrows(
                     f"The arrows can be shared among the species in over {most:,} ways. Fix the "
                     "composition, or displace fewer atoms.",
                     "displacements.counts",
+                    [Remedy("Displace no atoms.", {"displacements": None})],
                 )
-            row = np.repeat(np.arange(len(ways)), ways)
+            row, place = repeated(ways)
             atoms, displaced = atoms[row], displaced[row]
-            displaced[:, slot] = high[row] - (np.arange(len(row)) - (np.cumsum(ways) - ways)[row])
+            displaced[:, slot] = high[row] - place
             left = left[row] - displaced[:, slot]
     slot_of = {slot: v for v, slot in enumerate(rules.slots)}
     columns = [
         slot_of[c.pool, c.species] + c.displaced * len(slot_of) for c in rules.catalog.colours
     ]
-    return np.ascontiguousarray(np.hstack([atoms - displaced, displaced])[:, columns])
+    up = np.array([colour.moment >= 0 for colour in rules.catalog.colours])
+    return np.ascontiguousarray(np.hstack([atoms - displaced, displaced])[:, columns] * up)

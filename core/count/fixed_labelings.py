@@ -12,7 +12,7 @@ from core.errors import too_large
 
 
 class Demand(NamedTuple):
-    """A colour to place; with label exchange, `period` colours that a renaming cycles through."""
+    """A colour to place, or `period` colours that a renaming cycles through."""
 
     atoms: int
     """Of each of those colours."""
@@ -92,24 +92,21 @@ class FixedLabelings:
 
     def renamings(self, palette: Palette, longest: int) -> Iterator[Renaming]:
         """The classes with no cycle longer than `longest`. Without ties, the identity alone."""
-        level = {colour: j for j, (_, colour) in enumerate(palette.placed)}
         for shapes in product(*(_partitions(len(members), longest) for members in palette.tied)):
-            self.spend(len(level))
-            orbit = {colour.species: [colour.species] for colour in level}
+            self.spend(len(palette.placed))
+            orbit = {name: [name] for name in palette.names}
             members = 1
-            for species, shape in zip(palette.tied, shapes, strict=True):
+            for names, shape in zip(palette.tied, shapes, strict=True):
                 ways = prod(length**n * factorial(n) for length, n in Counter(shape).items())
-                members *= factorial(len(species)) // ways
+                members *= factorial(len(names)) // ways
                 for length in shape:
-                    cycle, species = species[:length], species[length:]
+                    cycle, names = names[:length], names[length:]
                     orbit |= dict.fromkeys(cycle, cycle)
             pools: list[list[tuple[int, ...]]] = [[] for _ in palette.catalog.pool_sites]
-            for colour in level:
-                if orbit[colour.species][0] == colour.species:
-                    cycle = orbit[colour.species]
-                    pools[colour.pool].append(
-                        tuple(level[colour._replace(species=s)] for s in cycle)
-                    )
+            for j, name in enumerate(palette.names):
+                if orbit[name][0] == name:
+                    levels = tuple(palette.renamed(j, other) for other in orbit[name])
+                    pools[palette.placed[j][1].pool].append(levels)
             yield Renaming(members, tuple(map(tuple, pools)))
 
 

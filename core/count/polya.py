@@ -1,12 +1,13 @@
 """The exact number of unique structures, by Pólya's theorem and before any search.
 
-With label exchange it is de Bruijn's extension: the average runs over renamings too.
+With label exchange or spins it is de Bruijn's extension: the average runs over renamings too.
 """
 
 import numpy as np
 
 from core.arrays import AnyArray, IntArray, ShortArray, row_classes
 from core.compositions.palette import Palette
+from core.compositions.spins import own_reverse
 from core.count.cycles import Cycles, CycleType, cycle_index
 from core.count.fixed_labelings import Demand, FixedLabelings, Renaming
 from core.crystal.catalog import Catalog
@@ -31,19 +32,23 @@ class Counter:
     ) -> None:
         self._catalog, self._size, self._fixed = catalog, size, fixed
         self._known: dict[CycleType, AnyArray] = {}
-        self._palettes: list[Palette] = []
         self._pools: list[tuple[list[tuple[Demand, ...]], IntArray]] = []
         self._renamings: dict[tuple[int, int], list[Renaming]] = {}
-        self._orders: AnyArray | int = 1
-        if exchange:
-            fixed.spend(len(compositions) * len(catalog.colours))
-            self.kinds: IntArray = np.arange(len(compositions))
-            self._palettes = [
-                Palette(catalog, size, tuple(row), True) for row in compositions.tolist()
-            ]
-            self._orders = np.array([palette.tie_order for palette in self._palettes], object)
-        else:
-            self._sort_into_kinds(compositions)
+        self.kinds: IntArray = np.zeros(len(compositions), np.int64)
+        renamed = np.full(len(compositions), exchange)
+        if catalog.magnetic:
+            renamed = own_reverse(catalog, compositions)
+        self._plain = 0
+        """The first kinds, which no renaming keeps. Each of the others is one palette."""
+        if not renamed.all():
+            self.kinds[~renamed] = self._sort_into_kinds(compositions[~renamed])
+            self._plain = int(self.kinds.max()) + 1
+        fixed.spend(int(renamed.sum()) * len(catalog.colours))
+        self._palettes = [
+            Palette(catalog, size, tuple(row), exchange) for row in compositions[renamed].tolist()
+        ]
+        self.kinds[renamed] = self._plain + np.arange(len(self._palettes))
+        self._orders = np.array([1] * self._plain + [p.tie_order for p in self._palettes], object)
 
     def unique(self, group: Group, keep_superperiodic: bool) -> AnyArray:
         index = cycle_index(group, self._catalog.site_pools(self._size), keep_superperiodic)
@@ -59,13 +64,13 @@ class Counter:
 
     def arrangements(self) -> AnyArray:
         """The labelings of one supercell, renamings included."""
-        if self._palettes:
-            return np.array([palette.arrangements for palette in self._palettes], object)
         directions = len(self._catalog.directions)
         sites = [count * self._size for count in self._catalog.pool_sites]
-        return self._fixed_by(CycleType(1, tuple((Cycles(1, directions, n),) for n in sites)))
+        plain = self._as_named(CycleType(1, tuple((Cycles(1, directions, n),) for n in sites)))
+        renamed = np.array([palette.arrangements for palette in self._palettes], object)
+        return np.concatenate([plain * (1 + self._catalog.magnetic), renamed])
 
-    def _sort_into_kinds(self, compositions: ShortArray) -> None:
+    def _sort_into_kinds(self, compositions: ShortArray) -> IntArray:
         colours, found = self._catalog.colours, []
         for pool in range(len(self._catalog.pool_sites)):
             columns = [i for i, colour in enumerate(colours) if colour.pool == pool]
@@ -78,18 +83,19 @@ class Counter:
                 for row in codes[first].tolist()
             ]
             found.append((demands, classes))
-        first, self.kinds = row_classes(np.stack([classes for _, classes in found], axis=1))
+        first, kinds = row_classes(np.stack([classes for _, classes in found], axis=1))
         self._pools = [(demands, classes[first]) for demands, classes in found]
+        return kinds
 
     def _fixed_by(self, cycle_type: CycleType) -> AnyArray:
         if cycle_type not in self._known:
-            count = self._with_renamings if self._palettes else self._as_named
-            self._known[cycle_type] = count(cycle_type)
+            parts = self._as_named(cycle_type), self._with_renamings(cycle_type)
+            self._known[cycle_type] = np.concatenate(parts)
         return self._known[cycle_type]
 
     def _as_named(self, cycle_type: CycleType) -> AnyArray:
-        total = np.ones(1, object)
-        for cycles, (demands, classes) in zip(cycle_type.pools, self._pools, strict=True):
+        total = np.ones(self._plain, object)
+        for cycles, (demands, classes) in zip(cycle_type.pools, self._pools, strict=False):
             self._fixed.spend(len(demands) // 2 + len(classes) // 20)
             ways = [self._fixed.ways(cycles, cycle_type.repeats, demand) for demand in demands]
             total = total * np.array(ways, object)[classes]

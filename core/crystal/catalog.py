@@ -22,6 +22,8 @@ class Colour(NamedTuple):
     pool: int
     species: int
     displaced: bool
+    moment: float = 0.0
+    """Signed, with spins. The colour after one that is up is its reverse."""
 
 
 class CatalogSite(NamedTuple):
@@ -113,6 +115,11 @@ class Catalog:
         return np.array([np.bincount(atoms, minlength=len(self.species)) for atoms in held])
 
     @cached_property
+    def magnetic(self) -> bool:
+        """Whether the request has spins."""
+        return any(colour.moment for colour in self.colours)
+
+    @cached_property
     def searched(self) -> list[int]:
         return [i for i, site in enumerate(self.sites) if site.pool != FIXED]
 
@@ -156,7 +163,7 @@ class Catalog:
             "sites": self.sites,
             "primitive_cells": self.primitive_cells,
             "species": self.species,
-            "colours": self.colours,
+            "colours": [colour if self.magnetic else colour[:3] for colour in self.colours],
             "directions": self.directions.tolist(),
             "amplitude": self.amplitude,
             **({"group_atoms": self.group_atoms} if self.group_atoms else {}),

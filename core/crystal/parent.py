@@ -21,6 +21,7 @@ from core.crystal.pools import make_pools, mean_occupancies, read_arrows, share_
 from core.crystal.problem import MinDistance, Problem
 from core.crystal.selectors import Selector
 from core.crystal.sites import clean_sites
+from core.crystal.spins import read_moments
 from core.crystal.symmetry import Symmetry, find_symmetry, looser_group
 from core.errors import Notice, Remedy, too_large
 from core.limits import Limits
@@ -70,8 +71,10 @@ def understand(problem: Problem, limits: Limits, notices: list[Notice]) -> Paren
         primitive_coords = wrapped(coords[first] @ symmetry.cells, problem.surface)
 
     allowed = [tuple(species.index(name) for name in site.species) for site in sites]
-    arrows = read_arrows(problem, species, list(zip(allowed, names, strict=True)))
-    roles, colours = make_pools(allowed, names, arrows, notices)
+    holders = list(zip(allowed, names, strict=True))
+    arrows = read_arrows(problem, species, holders)
+    moments = read_moments(problem, species, holders)
+    roles, colours = make_pools(allowed, names, arrows, moments, notices)
 
     directions, turns = np.zeros((0, 3)), np.zeros((len(symmetry.rotations), 0), np.int16)
     if problem.displacements and arrows:

@@ -9,6 +9,7 @@ from core.crystal.groups import tell_apart
 from core.crystal.problem import Problem
 from core.crystal.selectors import Selector, read_selector
 from core.crystal.species import VACANCY, is_group
+from core.crystal.spins import Moments
 from core.crystal.symmetry import Symmetry
 from core.errors import Notice, RequestError
 
@@ -70,6 +71,7 @@ def make_pools(
     allowed: list[tuple[int, ...]],
     names: list[str | None],
     arrows: list[tuple[Selector, int]],
+    moments: Moments,
     notices: list[Notice],
 ) -> tuple[list[CatalogSite], tuple[Colour, ...]]:
     def displaced(species: int, name: str | None) -> bool:
@@ -79,7 +81,7 @@ def make_pools(
     pools = [
         (name, kinds)
         for name, kinds in dict.fromkeys(keys)
-        if len(kinds) > 1 or displaced(kinds[0], name)
+        if len(kinds) > 1 or displaced(kinds[0], name) or any(moments.of(kinds[0], name))
     ]
     if not pools:
         notices.append(
@@ -96,10 +98,11 @@ def make_pools(
         for key, kinds in zip(keys, allowed, strict=True)
     ]
     colours = tuple(
-        Colour(pool, species, arrow)
+        Colour(pool, species, arrow, moment)
         for pool, (name, kinds) in enumerate(pools)
         for species in kinds
         for arrow in ((True, False) if displaced(species, name) else (False,))
+        for moment in moments.of(species, name)
     )
     return roles, colours
 

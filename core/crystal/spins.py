@@ -36,17 +36,27 @@ def read_moments(
             "merge_label_exchange",
             [Remedy("Tell the species apart.", {"merge_label_exchange": False})],
         )
-    if VACANCY in (key.partition("@")[0] for key in given):
+    if empty := [key for key in given if key.partition("@")[0] == VACANCY]:
         raise RequestError(
             "bad_spins",
             f"A vacancy has no moment. Name only atoms in {_FIELD}.",
             _FIELD,
-            [Remedy("Give vacancies no moment.", _without_vacancies(list(given)))],
+            [Remedy("Give vacancies no moment.", _without(list(given), empty))],
         )
     keys = sorted(given, key=lambda key: ("@" not in key, -len(key)))
-    return Moments([(read_selector(key, _FIELD, species, sites), abs(given[key])) for key in keys])
+    entries = [(read_selector(key, _FIELD, species, sites), abs(given[key])) for key in keys]
+    for key, (selector, _) in zip(keys, entries, strict=True):
+        grouped = dict(selector.groups)
+        if any(s in grouped and selector.covers(s, name) for held, name in sites for s in held):
+            raise RequestError(
+                "bad_spins",
+                f'"{key}" in {_FIELD} covers atoms of a group, which carry no spins. Name the '
+                'sublattice of the other atoms, as in "Fe@A".',
+                _FIELD,
+                [Remedy(f"Give {key} no spin.", _without(keys, [key]))],
+            )
+    return Moments(entries)
 
 
-def _without_vacancies(keys: list[str]) -> dict[str, object]:
-    wrong = [key for key in keys if key.partition("@")[0] == VACANCY]
+def _without(keys: list[str], wrong: list[str]) -> dict[str, object]:
     return {"spins": None if wrong == keys else {"moments": dict.fromkeys(wrong)}}

@@ -1,16 +1,14 @@
 """How a request was understood, as the user is told."""
 
 from collections import Counter, defaultdict
-from fractions import Fraction
 from itertools import islice
 
 import numpy as np
 
 from core.arrays import ShortArray
-from core.compositions.occupancies import nearest_counts, worst_error
+from core.compositions.occupancies import nearest_counts
 from core.compositions.rules import Rules
 from core.crystal.parent import Parent
-from core.errors import Notice
 from core.jobs.summary import (
     ActualOccupancy,
     Composition,
@@ -18,7 +16,6 @@ from core.jobs.summary import (
     PrimitiveSite,
     Sublattice,
 )
-from core.text import listed, of_sizes
 
 COMPOSITIONS_SHOWN = 100
 
@@ -71,38 +68,6 @@ def interpret(
         compositions=[_composition(rules, size, row.tolist()) for size, row in shown],
         skipped_sizes=[{"size": size, "reason": skipped[size]} for size in sorted(skipped)],
     )
-
-
-def occupancy_notices(rules: Rules, sizes: list[int]) -> list[Notice]:
-    """A warning for each sublattice whose actual shares are not those asked for."""
-    notices, names = [], rules.catalog.species
-    for name, occupancies in rules.occupancies.items():
-        sites = {size: rules.sublattice_sites(name) * size for size in sizes}
-        worst = max(sizes, key=lambda size: worst_error(occupancies, sites[size])[0])
-        if worst_error(occupancies, sites[worst])[0] > Fraction(1, 10**8):
-            counts = nearest_counts(occupancies, sites[worst])
-            changes = [
-                f"{names[s]} {float(share):.4g} to {counts[s] / sites[worst]:.4g}"
-                for s, share in occupancies.items()
-            ]
-            notices.append(
-                Notice(
-                    "occupancies_rounded",
-                    f'On sublattice "{name}" whole atoms change the occupancies: {listed(changes)} '
-                    f"at size {worst}. interpretation.sublattices has every size.",
-                )
-            )
-        for s, share in occupancies.items():
-            if absent := [n for n in sizes if not nearest_counts(occupancies, sites[n])[s]]:
-                notices.append(
-                    Notice(
-                        "species_rounded_away",
-                        f'{names[s]} (occupancy {float(share):.4g} on sublattice "{name}") rounds '
-                        f"to nothing at {of_sizes(absent)}. One needs about {round(1 / share):,} "
-                        "such sites: use a larger supercell to keep it.",
-                    )
-                )
-    return notices
 
 
 def _sublattices(parent: Parent, rules: Rules, sizes: list[int]) -> list[Sublattice]:

@@ -4,9 +4,10 @@ A chunk's head lists its compositions, as [size, counts], and its segments, as [
 composition, full order, kind, structures, bytes]. A segment is consecutive structures of one
 supercell and composition, and their degeneracies are the full order over their stabilisers'.
 
-The body holds the segments' bytes. Kind "runs" is a piece of `runs`. Kind "rows" is little-endian
-arrays: stabiliser orders (i4), species (u1 a site), then directions (i2 a site) if the job has
-any. The other kinds are "rows" and then the columns (i8) that `scores` lists.
+The body holds the segments' bytes. Kind "runs" is a piece of `run_lengths`. Kind "rows" is
+little-endian arrays: stabiliser orders (i4), species (u1 a site), then directions (i2 a site) if
+the job has any, then spins (i1 a site: 1, -1 or 0) if it has any. The other kinds are "rows" and
+then the columns (i8) that `scores` lists.
 """
 
 from collections.abc import Sequence
@@ -61,6 +62,8 @@ class Packer:
         columns = [orders.astype("<i4"), tree.species[labelings]]
         if tree.directions:
             columns.append(arrows.astype("<i2"))
+        if self._catalog.magnetic:
+            columns.append(tree.spins[labelings])
         columns += [column.astype("<i8") for column in scores]
         step = max(1, CHUNK_BYTES // sum(column[:1].nbytes for column in columns))
         for at in range(0, len(orders), step):

@@ -107,6 +107,11 @@ class SiteTable:
         slots -= np.arange(count)[:, None] * len(table.sites)
         species = [self._catalog.species[s] for s in table.species[slots[0]].tolist()]
         magmoms = None if table.magmoms is None else table.magmoms[slots]
+        if self._catalog.magnetic and batch.moments is not None:
+            sites = table.sites[slots]
+            spins = np.take_along_axis(batch.moments, np.minimum(sites, self.searched - 1), axis=1)
+            others = 0.0 if magmoms is None else magmoms
+            magmoms = np.where((sites < self.searched) & (spins != 0), spins, others)
         if batch.directions is None:
             return Atoms(table, slots, species, None, magmoms)
         arrows = np.full((count, len(self.frac_coords)), -1)

@@ -1,0 +1,117 @@
+"""The (supercell, composition) pairs of each size: listed within the limits, and counted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import AnyArray, IntArray, ShortArray
+from core.compositions.exchange import representatives
+from core.compositions.rules import Rules
+from core.compositions.solutions import MAX_ENTRIES, System, coloured
+from core.count.fixed_labelings import FixedLabelings
+from core.count.polya import Counter
+from core.crystal.supercells import Superlattices, distinct_supercells
+from core.errors import too_large
+
+Listing = dict[int, tuple[Superlattices, ShortArray]]
+"""The supercells and compositions of each size."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """The pairs of one size."""
+
+    size: int
+    lattices: Superlattices
+    compositions: ShortArray
+    kinds: IntArray
+    """For each composition, its column in `counts`."""
+    groups: list[int]
+    """For each supercell, its row in `counts`."""
+    counts: list[AnyArray]
+    arrangements: int
+
+    @cached_property
+    def by_supercell(self) -> list[int]:
+        alike = np.bincount(self.kinds).astype(object)
+        totals = [int(row @ alike) for row in self.counts]
+        return [totals[group] for group in self.groups]
+
+
+def list_pairs(rules: Rules, sizes: list[int], given: dict[int, Superlattices]) -> Listing:
+    """For the sizes that have any. One without `given` supercells gets all that are distinct."""
+    problem, parent, limits = rules.problem, rules.parent, rules.limits
+    most = min(limits.max_pairs, MAX_ENTRIES // len(parent.catalog.colours))
+
+    def refuse(size: int, pairs: int, listed: int) -> None:
+        if pairs > limits.max_pairs or listed > most:
+            what = f"{limits.max_pairs:,} (supercell, composition) pairs"
+            what = what if pairs > limits.max_pairs else f"{most:,} compositions"
+            raise too_large(
+                f"The plan has over {what} by size {size}, which is the limit. Fix the "
+                "composition with `counts` or `composition`, or ask for fewer sizes or species.",
+                "sizes" if problem.sizes else "supercells",
+            )
+
+    systems, pairs, listed = {}, 0, 0
+    for size in sizes:
+        chosen = rules.at(size)
+        if rules.misfit(size) or any(rule.low > rule.high for rule in chosen):
+            continue
+        system = System(rules, size, chosen)
+        if count := system.count(most + 1):
+            lattices = given.get(size) or distinct_supercells(
+                size, parent.action.lattice_rotations, problem.surface
+            )
+            systems[size] = lattices, system, count
+            pairs += count * (1 if problem.merge_label_exchange else len(lattices.hnfs))
+            listed += count
+            refuse(size, pairs, listed)
+    found, pairs, listed = {}, 0, 0
+    for size, (lattices, system, count) in systems.items():
+        compositions = coloured(rules, system.solutions(count), most)
+        if problem.merge_label_exchange:
+            compositions = representatives(parent.catalog, size, compositions)
+        if len(compositions):
+            found[size] = lattices, compositions
+        pairs, listed = pairs + len(compositions) * len(lattices.hnfs), listed + len(compositions)
+        refuse(size, pairs, listed)
+    return found
+
+
+def count_blocks(rules: Rules, listing: Listing, keep_superperiodic: bool) -> list[Block]:
+    """One for each size, in order. Some may have no structures."""
+    fixed = FixedLabelings(rules.limits.max_count_steps)
+    # The largest size is the likeliest to pass the limit, so it goes first.
+    blocks = [
+        _count(rules, size, *listing[size], keep_superperiodic, fixed) for size in reversed(listing)
+    ]
+    return blocks[::-1]
+
+
+def _count(
+    rules: Rules,
+    size: int,
+    lattices: Superlattices,
+    compositions: ShortArray,
+    keep_superperiodic: bool,
+    fixed: FixedLabelings,
+) -> Block:
+    problem, parent = rules.problem, rules.parent
+    counter = Counter(parent.catalog, size, compositions, problem.merge_label_exchange, fixed)
+    rows: dict[object, int] = {}
+    groups: list[int] = []
+    counts: list[AnyArray] = []
+    for hnf in lattices.hnfs:
+        group = parent.action.group(hnf)
+        fixed.spend(5 + group.rotations.size // 200)
+        if group.key not in rows:
+            fixed.spend(group.order * group.rotations.shape[1] // 200)
+            rows[group.key] = len(counts)
+            counts.append(counter.unique(group, keep_superperiodic))
+        groups.append(rows[group.key])
+    labelings = int(counter.arrangements() @ np.bincount(counter.kinds).astype(object))
+    return Block(
+        size, lattices, compositions, counter.kinds, groups, counts, labelings * len(groups)
+    )
