@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from app.models.fields import FORM_TAGS, quoted
 from app.models.request import EnumerationRequest
 from core.errors import RequestError
+
+T = TypeVar("T", bound=BaseModel)
 
 _MOST_SHOWN = 5
 _WORDING = {
@@ -20,12 +22,20 @@ _WORDING = {
 
 
 def read_request(body: bytes) -> EnumerationRequest:
-    return validate_request(_read_json(body))
+    return read_body(EnumerationRequest, body)
+
+
+def read_body(model: type[T], body: bytes) -> T:
+    return _validated(model, _read_json(body))
 
 
 def validate_request(data: object) -> EnumerationRequest:
+    return _validated(EnumerationRequest, data)
+
+
+def _validated(model: type[T], data: object) -> T:
     try:
-        return EnumerationRequest.model_validate(data)
+        return model.model_validate(data)
     except ValidationError as error:
         raise explain(error.errors(include_url=False)) from None
 
