@@ -15,7 +15,8 @@ from app.readers.parsed import Parsed
 from app.readers.poscar import read_poscar, scale_position
 from app.readers.pymatgen_json import find_structures, read_pymatgen
 from app.readers.strict_json import load_json
-from app.readers.struct_enum import is_lattice_type, read_struct_enum
+from app.readers.struct_enum import is_lattice_type
+from app.readers.struct_enum_request import read_struct_enum
 from core.errors import Notice
 
 _READERS: dict[str, Callable[[str, int, list[Notice]], dict[str, Any]]] = {

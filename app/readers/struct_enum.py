@@ -1,78 +1,65 @@
-"""enumlib's `struct_enum.in`, turned into the request that lists the same structures."""
+"""enumlib's `struct_enum.in`, read line by line."""
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from app.readers.cell import as_json, checked_lattice, fractional
+from app.readers.cell import checked_lattice
 from app.readers.faults import bad_file, shown, too_many_sites
 from app.readers.lines import Line, Lines
-from app.readers.names import placeholder
 from app.readers.numerals import as_whole, whole
+from core.arrays import FloatArray
 from core.errors import Notice
 
 _MOST_LABELS = 100
-_TIGHTEST = 1e-5
-"""Files ask for an epsilon of 1e-10 and give their coordinates to fewer places than that."""
-_MIXED = "mixed"
 
 Labels = tuple[int, ...]
 
 
-def read_struct_enum(text: str, max_sites: int, notices: list[Notice]) -> dict[str, Any]:
+@dataclass(frozen=True)
+class EnumInput:
+    title: str
+    surface: bool
+    lattice: FloatArray
+    positions: FloatArray
+    """Cartesian."""
+    labels: list[Labels]
+    """Those that each site may hold."""
+    sizes: tuple[int, int]
+    epsilon: float
+    partial: bool
+    shares: dict[int, tuple[Fraction, Fraction]]
+    """The range of each label that mixes, as a share of the sites that may hold it."""
+    arrows: dict[int, int]
+
+
+def read_enum_input(text: str, max_sites: int, notices: list[Notice]) -> EnumInput:
     if "#tot" in text and "#HNF" in text:
         raise bad_file("This is enumlib's output, struct_enum.out. Send the struct_enum.in.")
     lines = Lines(text)
     first, second = lines.peek(), lines.peek(1)
-    if not (first and is_lattice_type(first) and second and second.leading_numbers()):
-        lines.take("the title")
+    untitled = first and is_lattice_type(first) and second and second.leading_numbers()
+    title = "" if untitled else lines.take("the title").text
     surface = _choice(lines.take('"bulk" or "surf"'), "bulk", "surf") == "surf"
     rows = [lines.take("the lattice vectors") for _ in range(3)]
     lattice = checked_lattice([row.reals(3, "a lattice vector") for row in rows], rows[0].number)
-    if surface:
-        # enumlib's first vector is the one that leaves the plane; a request's is the third.
-        lattice = np.roll(lattice, -1, axis=0)
-        notices.append(
-            Notice(
-                "axes_reordered",
-                'In a "surf" file the first lattice vector leaves the plane. It was moved to '
-                "third place, so the vectors are now in the order 2, 3, 1.",
-            )
-        )
     positions, labels = _read_sites(lines, max_sites)
     _refuse_equivalencies(lines, len(labels))
-    sites = [
-        {"frac_coords": coords, "species": [placeholder(label) for label in allowed]}
-        for coords, allowed in zip(as_json(fractional(lattice, positions)), labels, strict=True)
-    ]
-    request: dict[str, Any] = {"parent": {"lattice": as_json(lattice), "sites": sites}}
-    if surface:
-        request["parent"]["pbc"] = [True, True, False]
-    request["sizes"] = _read_sizes(lines.take("the cell sizes"))
-    request["symmetry"] = {"tolerance": _read_epsilon(lines.take("the finite precision"))}
-    partial = _choice(lines.take('"full" or "part"'), "full", "part") == "part"
-
-    if composition := _read_ranges(lines, labels, notices):
-        request["composition"] = composition
-        if partial:
-            message = (
-                'As in enumlib, "part" has no effect beside concentration ranges. Set '
-                "merge_label_exchange to count structures once that differ only by their labels."
-            )
-            notices.append(Notice("part_ignored", message))
-    elif partial:
-        _keep_part(request, labels, notices)
-    if arrows := _read_arrows(lines, labels, notices):
-        request["displacements"] = {"counts": arrows}
-        if surface:
-            plane = lattice[:2] / np.linalg.norm(lattice[:2], axis=1)[:, None]
-            across = np.cross(np.cross(plane[0], plane[1]), plane[0])
-            seeds = np.array([plane[0], -plane[0], across, -across])
-            request["displacements"]["directions"] = as_json(seeds)
-    return request
+    return EnumInput(
+        title,
+        surface,
+        lattice,
+        np.array(positions),
+        labels,
+        sizes=_read_sizes(lines.take("the cell sizes")),
+        epsilon=_read_epsilon(lines.take("the finite precision")),
+        partial=_choice(lines.take('"full" or "part"'), "full", "part") == "part",
+        shares=_read_ranges(lines, labels, notices),
+        arrows=_read_arrows(lines, labels, notices),
+    )
 
 
 def is_lattice_type(line: Line) -> bool:
@@ -149,7 +136,7 @@ def _refuse_equivalencies(lines: Lines, count: int) -> None:
             )
 
 
-def _read_sizes(line: Line) -> dict[str, int]:
+def _read_sizes(line: Line) -> tuple[int, int]:
     if any("/" in word for word in line.words[3:4]):
         raise bad_file(
             "Expected the cell sizes, but found one more site. Correct the number of sites.",
@@ -158,7 +145,7 @@ def _read_sizes(line: Line) -> dict[str, int]:
     low, high = line.wholes(2, "the cell sizes", least=1)
     if low > high:
         raise bad_file(f"The sizes run from {low} to {high}. Give the smaller first.", line.number)
-    return {"min": low, "max": high}
+    return low, high
 
 
 def _read_epsilon(line: Line) -> float:
@@ -167,19 +154,19 @@ def _read_epsilon(line: Line) -> float:
         raise bad_file(
             f"The finite precision is {epsilon:g}. Give a small number, such as 1e-4.", line.number
         )
-    return max(epsilon, _TIGHTEST)
+    return epsilon
 
 
-def _mixed_labels(labels: list[Labels]) -> list[int]:
+def mixed_labels(labels: list[Labels]) -> list[int]:
     return sorted({label for allowed in labels if len(allowed) > 1 for label in allowed})
 
 
 def _read_ranges(
     lines: Lines, labels: list[Labels], notices: list[Notice]
-) -> dict[str, dict[str, str]]:
+) -> dict[int, tuple[Fraction, Fraction]]:
     """enumlib's shares are of all sites; a request's are of those that may hold the species."""
     holders = Counter(label for allowed in labels for label in allowed)
-    mixed = _mixed_labels(labels)
+    mixed = mixed_labels(labels)
     composition = {}
     for label in range(max(holders) + 1):
         ahead = lines.peek()
@@ -209,37 +196,17 @@ def _read_ranges(
                 f"{holders[label]} of the {len(labels)} may hold it. Lower the range.",
                 line.number,
             )
-        composition[placeholder(label)] = {"min": str(low), "max": str(min(high, Fraction(1)))}
+        composition[label] = low, min(high, Fraction(1))
     return composition
 
 
-def _keep_part(request: dict[str, Any], labels: list[Labels], notices: list[Notice]) -> None:
-    """`part` wants every label on the mixed sites, and merges structures that exchange labels."""
-    mixed = _mixed_labels(labels)
-    also_fixed = any(allowed[0] in mixed for allowed in labels if len(allowed) == 1)
-    if also_fixed:
-        for site in request["parent"]["sites"]:
-            if len(site["species"]) > 1:
-                site["sublattice"] = _MIXED
-    where = f"@{_MIXED}" if also_fixed else ""
-    request["counts"] = {placeholder(label) + where: {"min": 1} for label in mixed}
-    if not also_fixed and len({allowed for allowed in labels if len(allowed) > 1}) == 1:
-        request["merge_label_exchange"] = True
-    elif mixed:
-        message = (
-            'The sites allow different labels, so "part" cannot exchange them. Every structure '
-            "holds every label, but there may be more structures than enumlib lists."
-        )
-        notices.append(Notice("labels_not_exchanged", message))
-
-
-def _read_arrows(lines: Lines, labels: list[Labels], notices: list[Notice]) -> dict[str, int]:
+def _read_arrows(lines: Lines, labels: list[Labels], notices: list[Notice]) -> dict[int, int]:
     """The one line of an `arrows.in` that was appended: the displaced atoms of each label."""
     line, arrows = lines.peek(), {}
-    kinds = range(max(_mixed_labels(labels), default=0) + 1, max(map(max, labels)) + 2)
+    kinds = range(max(mixed_labels(labels), default=0) + 1, max(map(max, labels)) + 2)
     if line and len(line.words) in kinds and None not in map(as_whole, line.words):
         counts = lines.take("the arrows").wholes(len(line.words), "a number of arrows")
-        arrows = {placeholder(label): count for label, count in enumerate(counts) if count}
+        arrows = {label: count for label, count in enumerate(counts) if count}
         message = f"Line {line.number} was read as an arrows.in: displaced atoms for each label."
         notices.append(Notice("arrows_read", message))
         line = lines.peek()

@@ -1,0 +1,1 @@
+"""`enum.x` and `makestr.x`: enumlib's files and protocol, over superenum's search."""

@@ -1,0 +1,98 @@
+"""The structures of a `struct_enum.in`, counted as enumlib counts: in the cell as given."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from app.enumlib.out_file import Header, Layout, Rows
+from app.models.conversion import to_problem
+from app.models.validation import validate_request
+from app.readers.encoding import decode, plain
+from app.readers.names import placeholder
+from app.readers.struct_enum import read_enum_input
+from app.readers.struct_enum_request import enum_request
+from core.crystal.supercells import Supercell
+from core.errors import CountMismatchError, Notice, RequestError
+from core.jobs.in_process import run_all
+from core.jobs.protocol import Work
+from core.jobs.scheduling import prepare
+from core.limits import Limits
+from core.storage.catalogs import read_catalog
+from core.storage.chunk_reader import read_chunk
+from core.storage.geometry import SiteTable
+from worker.errors import SetupError
+
+_WORTH_SAYING = ("labels_not_exchanged", "ignored_content")
+
+
+class EnumJob:
+    def __init__(self, data: bytes, warn: Callable[[str], None]) -> None:
+        notices: list[Notice] = []
+        self._limits, self._warn = _limits(), warn
+        self._input = read_enum_input(plain(decode(data)), self._limits.max_parent_sites, notices)
+        request = validate_request(enum_request(self._input, notices))
+        self._problem = replace(to_problem(request), sizes_of_given=True, merge_distance=0.0)
+        self.sizes = self._input.sizes
+        self.cells: list[Supercell] = []
+        """Those that have been planned so far."""
+        for notice in notices:
+            if notice.code in _WORTH_SAYING:
+                warn(notice.message)
+
+    def text(self, reached: Callable[[int], None]) -> Iterator[str]:
+        """`struct_enum.out` in pieces. `reached` hears of each size as it begins."""
+        given, rows = self._input, Rows()
+        header = Header(
+            given.title, given.surface, given.lattice, given.positions, given.labels, given.sizes
+        )
+        for work in self._works():
+            catalog, first, before = read_catalog(work.catalog), len(self.cells), rows.written
+            if not first:
+                yield replace(header, positions=catalog.frac_coords @ catalog.lattice).text()
+            self.cells += [replace(cell, id=first + cell.id) for cell in work.supercells]
+            numbers = {placeholder(label): label for labels in given.labels for label in labels}
+            labels, layout = np.array([numbers[name] for name in catalog.species], np.uint8), None
+            for batch in (b for chunk in run_all(work) for b in read_chunk(catalog, chunk.data)):
+                cell = self.cells[first + batch.supercell_id]
+                if layout is None or layout.cell is not cell:
+                    reached(cell.size)
+                    layout = Layout(cell, SiteTable(catalog, cell), catalog.surface, labels)
+                yield rows.text(layout, batch.labelings, batch.degeneracies)
+            if (found := rows.written - before) != work.to_store:
+                raise CountMismatchError(f"{found:,} structures were listed, of {work.to_store:,}.")
+        if not self.cells:
+            yield header.text()
+
+    def _works(self) -> Iterator[Work]:
+        """enumlib has no limits: it takes size after size, and its callers rely on a time-out."""
+        try:
+            yield from self._planned(self.sizes, self._limits)
+        except RequestError as error:
+            if error.code != "too_large" or self._limits != Limits():
+                raise
+            cause = error.detail.partition(". ")[0]
+            self._warn(f"{cause}. Going on size by size, as enumlib would, but this may not end.")
+            roomy = replace(self._limits, max_stored=self._limits.max_searched)
+            for size in range(self.sizes[0], self.sizes[1] + 1):
+                yield from self._planned((size, size), roomy)
+
+    def _planned(self, sizes: tuple[int, int], limits: Limits) -> list[Work]:
+        try:
+            return [prepare(replace(self._problem, sizes=sizes), limits)]
+        except RequestError as error:
+            if error.code == "no_structures":
+                return []
+            raise
+
+
+def _limits() -> Limits:
+    if not any(name.upper().startswith("SUPERENUM_MAX_") for name in os.environ):
+        return Limits()
+    from worker.settings import read_settings  # Slow to import.
+
+    try:
+        return read_settings().limits
+    except SetupError as error:
+        raise RequestError("setup_error", str(error)) from None
