@@ -52,6 +52,7 @@ def to_problem(asked: request.OpenRequest) -> problem.Problem:
         spins=problem.Spins(dict(sorted(spins.moments.items())), spins.net_moment)
         if spins
         else None,
+        ratios=dict(sorted(asked.ratios.items())) if asked.ratios else None,
     )
 
 

@@ -61,6 +61,12 @@ class OpenRequest(Strict):
         {"Au": {"min": 1, "max": 3}},
         default={},
     )
+    ratios: dict[Label, dict[str, Annotated[float, Field(ge=0, le=1e9)]]] | None = doc(
+        "For some sublattices, the proportions of their species. These take the place of the "
+        "sites' occupancies, and do not change the symmetry. A species that is left out gets none.",
+        {"#1": {"Cu": 3, "Au": 1}},
+        default=None,
+    )
     occupancy_tolerance: float = doc(
         "A supercell is used only if whole counts bring every share this close to its occupancy.",
         0.01,

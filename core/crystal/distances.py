@@ -1,9 +1,8 @@
 """Rules of distance, as the exclusions that they make."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import combinations_with_replacement
-from math import floor
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from core.crystal.catalog import Catalog
 from core.crystal.elements import is_element, overlap_distance
 from core.crystal.exclusions import Cause
 from core.crystal.neighbours import Frame, Neighbours
+from core.crystal.patches import distance_rules
 from core.crystal.problem import MinDistance, Problem
 from core.crystal.selectors import read_selector
 from core.crystal.species import VACANCY, element_of
@@ -21,6 +21,7 @@ from core.errors import Remedy, too_large
 MAX_CLOSE_PAIRS = 2_000_000
 """Within the distance of one rule, for each cell of the parent."""
 MAX_IMAGES = 30_000
+_MOST_SHELLS = 8
 _ROUNDING = 1e-6
 
 
@@ -46,21 +47,19 @@ class Ruler:
         self._partial = self._mixed & empty
 
     def min_distances(self, problem: Problem) -> Iterator[Breach]:
+        """For each rule, shell by shell from the nearest."""
         rules = problem.min_distances
         for index, rule in enumerate(rules):
             field = f"min_distances.{index}"
             first, second = (self._named(name, field) for name in rule.between)
             others = [*rules[:index], *rules[index + 1 :]]
-            drop = Remedy(f"Drop the rule for {_pair(rule)}.", _rules_patch(others))
+            drop = Remedy(f"Drop the rule for {_pair(rule)}.", distance_rules(others))
             self._check_reach(first, second, rule, Cause(field, _text(rule), (drop,)))
             near = self._near(first, second, self._mixed, rule.distance, within_groups=True)
-            if len(near.first):
-                looser = replace(rule, distance=floor(near.distances.max() * 100 + 1e-5) / 100)
-                loosen = Remedy(
-                    f"Allow {_pair(rule)} at {looser.distance:g} Å.",
-                    _rules_patch([*rules[:index], looser, *rules[index + 1 :]]),
-                )
-                yield self._breach(rule, Cause(field, _text(rule), (loosen, drop)), near)
+            for distance, shell in _shells(near):
+                looser = [*rules[:index], replace(rule, distance=distance), *rules[index + 1 :]]
+                loosen = Remedy(f"Allow {_pair(rule)} at {distance:g} Å.", distance_rules(looser))
+                yield self._breach(rule, Cause(field, _text(rule), (loosen, drop)), shell)
 
     def overlaps(self, partial_only: bool = True) -> Iterator[Breach]:
         """For each pair of elements whose atoms can overlap."""
@@ -122,13 +121,19 @@ class Ruler:
         return Breach(rule, cause, rows, float(near.distances.min()))
 
 
+def _shells(near: Neighbours) -> Iterator[tuple[float, Neighbours]]:
+    """The pairs in a few ranges of distance, each with the greatest rule that allows them all."""
+    floors = np.floor(near.distances * 100 + 1e-5) / 100
+    starts = np.unique(floors)
+    starts = starts[:: max(1, -(-len(starts) // _MOST_SHELLS))]
+    shells = np.searchsorted(starts, floors, side="right") - 1
+    for number, start in enumerate(starts.tolist()):
+        yield start, Neighbours(*(column[shells == number] for column in near))
+
+
 def _pair(rule: MinDistance) -> str:
     return "–".join(rule.between)
 
 
 def _text(rule: MinDistance) -> str:
     return f"{_pair(rule)} at least {rule.distance:.4g} Å apart"
-
-
-def _rules_patch(rules: list[MinDistance]) -> dict[str, object]:
-    return {"min_distances": [{**asdict(r), "between": list(r.between)} for r in rules] or None}

@@ -123,8 +123,8 @@ class _Rows:
 
     def solve(self, slots: int, costs: list[float]) -> IntArray | None:
         # SciPy's optimisers take half a second to import, and most requests need none.
-        from scipy.optimize import Bounds, LinearConstraint, milp  # noqa: PLC0415
-        from scipy.sparse import csr_array  # noqa: PLC0415
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csr_array
 
         columns, weights, low, high = zip(*self._rows, strict=True)
         starts = np.cumsum([0, *map(len, columns)])

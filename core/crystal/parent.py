@@ -1,6 +1,6 @@
 """The parent, understood: its symmetry, its sublattices, and which sites are searched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
 
@@ -17,12 +17,15 @@ from core.crystal.forbidding import forbid
 from core.crystal.group_symmetry import acting_on, assemblies_of, points_of
 from core.crystal.periodic_box import IDENTITY, in_angstroms, periodic_box, wrapped
 from core.crystal.permutations import Action
+from core.crystal.placeholders import placeholder_warnings
 from core.crystal.pools import make_pools, mean_occupancies, read_arrows, share_counts
 from core.crystal.problem import MinDistance, Problem
+from core.crystal.ratios import read_ratios
 from core.crystal.selectors import Selector
 from core.crystal.sites import clean_sites
 from core.crystal.spins import read_moments
 from core.crystal.symmetry import Symmetry, find_symmetry, looser_group
+from core.crystal.vacuum import vacuum_warnings
 from core.errors import Notice, Remedy, too_large
 from core.limits import Limits
 
@@ -31,6 +34,8 @@ from core.limits import Limits
 class Parent:
     catalog: Catalog
     action: Action
+    full_action: Action
+    """Of the whole space group, whatever `proper_only` and `sizes.of` say. It turns no arrows."""
     symmetry: Symmetry
     sites: list[CleanSite]
     """The cell as given."""
@@ -61,6 +66,7 @@ def understand(problem: Problem, limits: Limits, notices: list[Notice]) -> Paren
     symmetry = _symmetry(problem, lattice, box, sites, notices)
     sites, names = share_counts(problem, sites, symmetry)
     species = _species(sites, limits)
+    notices += [*placeholder_warnings(problem, species), *vacuum_warnings(problem)]
 
     coords = np.array([site.frac_coords for site in sites])
     first = np.unique(symmetry.primitive_site, return_index=True)[1]
@@ -111,15 +117,17 @@ def understand(problem: Problem, limits: Limits, notices: list[Notice]) -> Paren
     )
     searched = np.array([roles[i].pool != FIXED for i in first])
     alternatives = as_given.to_primitive(_alternatives(sites, roles))
+    whole = replace(problem, proper_only=False, sizes_of_given=False)
     return Parent(
         catalog,
         _action(problem, symmetry, searched, turns, placement),
+        _action(whole, symmetry, searched, turns[:, :0], placement),
         symmetry,
         sites,
         roles,
         primitive_lattice,
         primitive_coords,
-        mean_occupancies(sites, names, species),
+        mean_occupancies(sites, names, species) | read_ratios(problem, sites, names, species),
         arrows,
         *forbid(problem, catalog, symmetry, placement, alternatives, notices),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from core.crystal.problem import Site
+from core.crystal.problem import MinDistance, Site
 from core.errors import Remedy
 
 AVOID_OVERLAP = Remedy("Leave out the structures whose atoms overlap.", {"avoid_overlap": True})
@@ -13,6 +13,12 @@ AVOID_OVERLAP = Remedy("Leave out the structures whose atoms overlap.", {"avoid_
 def with_sites(sites: Iterable[Site]) -> dict[str, Any]:
     """The patch that gives the parent these sites."""
     return {"parent": {"sites": [_site(site) for site in sites]}}
+
+
+def distance_rules(rules: Iterable[MinDistance]) -> dict[str, Any]:
+    """The patch that leaves just these."""
+    plain = [{"between": list(rule.between), "distance": rule.distance} for rule in rules]
+    return {"min_distances": plain or None}
 
 
 def _site(site: Site) -> dict[str, Any]:

@@ -126,3 +126,4 @@ class Problem:
     min_distances: tuple[MinDistance, ...] = ()
     avoid_overlap: bool = False
     spins: Spins | None = None
+    ratios: Mapping[str, Mapping[str, float]] | None = None

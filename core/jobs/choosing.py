@@ -21,7 +21,6 @@ from core.crystal.problem import CellChoice
 from core.crystal.species import VACANCY, atoms_of
 from core.crystal.supercells import Superlattices
 from core.errors import Notice, Remedy, RequestError
-from core.text import listed
 
 MOST_REJECTED = 200
 """So many cells may turn out to have no room for the atoms, before the choice is given up."""
@@ -135,18 +134,18 @@ def _with_room(rules: Rules, exclusions: Exclusions, cells: Iterator[Cell]) -> I
 
 
 def no_room(rules: Rules, exclusions: Exclusions, cell: Cell, tried: int) -> RequestError:
-    """The error for cells of which this is the first. It blames as few rules as it can."""
-    blamed = list(range(len(exclusions.causes)))
-    for cause in blamed[::-1]:
-        rest = [other for other in blamed if other != cause]
-        if rest and not has_room(rules, exclusions.only(rest), cell):
-            blamed = rest
-    causes = [exclusions.causes[i] for i in blamed]
-    cells = f"any of the {tried} most compact supercells" if tried > 1 else "the supercell"
-    return RequestError(
-        "no_structures",
-        f"The atoms do not fit into {cells} with {listed(cause.text for cause in causes)}. Loosen "
-        "that, or ask for fewer of those atoms.",
-        causes[-1].field,
-        dict.fromkeys(remedy for cause in causes[::-1] for remedy in cause.remedies),
+    """For cells of which this is the first. It blames the first rule that leaves no room."""
+    cause = next(
+        (
+            cause
+            for number, cause in enumerate(exclusions.causes[:-1])
+            if not has_room(rules, exclusions.only(list(range(number + 1))), cell)
+        ),
+        exclusions.causes[-1],
     )
+    cells = f"any of the {tried} most compact supercells" if tried > 1 else "the supercell"
+    detail = (
+        f"The atoms do not fit into {cells} with {cause.text}. Loosen that rule, or ask for fewer "
+        "of those atoms."
+    )
+    return RequestError("no_structures", detail, cause.field, cause.remedies)

@@ -12,9 +12,10 @@ from core.compositions.rules import Rules
 from core.crystal.charges import check_names, species_charges
 from core.crystal.parent import Parent, understand
 from core.crystal.problem import Problem
-from core.crystal.supercells import given_sizes, given_supercells
+from core.crystal.supercells import Superlattices, given_sizes, given_supercells
 from core.errors import Notice, Remedy, RequestError
 from core.jobs.blocks import Block, count_blocks, list_pairs
+from core.jobs.choosing import choose_supercells
 from core.jobs.interpretation import interpret
 from core.jobs.summary import Summary
 from core.limits import Limits
@@ -52,16 +53,13 @@ def make_plan(problem: Problem, limits: Limits) -> Plan:
     parent = understand(problem, limits, notices)
     charges = _charges(problem, parent)
     rules = Rules(problem, parent, charges, notices, limits)
-    sizes = _sizes(rules)
     if problem.merge_label_exchange:
         check_interchangeable(parent.catalog)
     keep = (
         problem.sizes is None if problem.keep_superperiodic is None else problem.keep_superperiodic
     )
 
-    given = (
-        given_supercells(problem.supercells, parent.action, notices) if problem.supercells else {}
-    )
+    sizes, given = named_cells(rules, notices)
     if not (found := list_pairs(rules, sizes, given)):
         raise nothing_fits(rules, sizes)
     blocks = [block for block in count_blocks(rules, found, keep) if any(block.by_supercell)]
@@ -96,14 +94,18 @@ def make_plan(problem: Problem, limits: Limits) -> Plan:
     return Plan(parent, blocks, keep, charges, summary, rules)
 
 
-def _sizes(rules: Rules) -> list[int]:
-    """The sizes asked for, which are checked."""
-    if ends := rules.problem.sizes:
-        check_size(rules, ends[1])
-        return list(range(ends[0], ends[1] + 1))
-    sizes = sorted(set(given_sizes(rules.problem.supercells or (), rules.problem.surface)))
-    check_size(rules, sizes[-1])
-    return sizes
+def named_cells(rules: Rules, notices: list[Notice]) -> tuple[list[int], dict[int, Superlattices]]:
+    """The sizes asked for, which are checked, and their supercells unless all are meant."""
+    problem = rules.problem
+    if problem.sizes:
+        check_size(rules, problem.sizes[1])
+        return list(range(problem.sizes[0], problem.sizes[1] + 1)), {}
+    if problem.choose_supercell:
+        cells = choose_supercells(rules, problem.choose_supercell, notices)
+    else:
+        check_size(rules, max(given_sizes(problem.supercells or (), problem.surface)))
+        cells = given_supercells(problem.supercells or (), rules.parent.action, notices)
+    return list(cells), cells
 
 
 def _charges(problem: Problem, parent: Parent) -> list[float] | None:
