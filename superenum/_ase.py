@@ -8,7 +8,7 @@ from ase.calculators.singlepoint import SinglePointCalculator
 
 from superenum._errors import warn
 from superenum._patches import Json
-from superenum._species import atomic_number, element_of
+from superenum._species import element_of
 
 if TYPE_CHECKING:
     from superenum._structure import Structure
@@ -34,15 +34,15 @@ def from_ase(atoms: Atoms) -> Json:
 
 
 def to_ase(structure: "Structure") -> Atoms:
-    names = structure.species
+    names, numbers = structure.species, structure.numbers
     atoms = Atoms(
-        numbers=np.array([atomic_number(name) for name in names], int),
+        numbers=np.array(numbers, int),
         positions=structure.positions,
         cell=structure.lattice,
         pbc=structure.pbc,
         info=structure.facts,
     )
-    if not all(atomic_number(name) and element_of(name) == name for name in set(names)):
+    if 0 in numbers or any(element_of(name) != name for name in set(names)):
         atoms.new_array("label", np.array(names))
     if (charges := structure.charges) and None not in charges:
         atoms.set_initial_charges(charges)

@@ -32,6 +32,8 @@ class Batch:
     degeneracies: "np.ndarray" = field(repr=False)
     directions: "np.ndarray | None" = field(repr=False)
     """With displacements: like `labelings`, into `interpretation["directions"]`. -1 is none."""
+    spins: "np.ndarray | None" = field(repr=False)
+    """With spins: like `labelings`. 1 is up, -1 is down, and 0 is none."""
     scores: "dict[str, np.ndarray]" = field(repr=False)
     """By the names that a `Structure` has for them, such as `energy`."""
     _describe: Callable[[int], Json] = field(repr=False)
@@ -92,6 +94,7 @@ def _batches(pieces: Iterator[bytes], supercells: "_Supercells") -> Iterator[Bat
             labelings=arrays.pop("labelings"),
             degeneracies=degeneracies,
             directions=arrays.pop("directions", None),
+            spins=arrays.pop("spins", None),
             scores=arrays,
             _describe=supercells,
         )

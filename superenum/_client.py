@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from superenum._errors import warn_of
 from superenum._goals import plan_goal, summary
 from superenum._job import JOBS, Count, Job, job_path
-from superenum._local import LocalService
+from superenum._local import LocalService, new_service
 from superenum._paging import query
 from superenum._patches import Json
 from superenum._request import Request, with_keywords
@@ -45,7 +45,7 @@ class Client:
     def local(cls, workers: int | None = None, *, quiet: bool = False) -> Self:
         """The client of a new private service, which ends with `close` or with this process."""
         client = cls.__new__(cls)
-        client.quiet, client._service = quiet, LocalService(workers)
+        client.quiet, client._service = quiet, new_service(workers)
         client._opening = threading.Lock()
         return client
 
@@ -59,8 +59,8 @@ class Client:
 
     def request(self, source: Source, /, **keywords: Any) -> Request:
         """The plain request that a source and keywords stand for."""
-        species, a = keywords.pop("species", None), keywords.pop("a", None)
-        return with_keywords(read_source(self._connection, source, species, a), keywords)
+        start = read_source(self._connection, source, keywords)
+        return with_keywords(start, keywords)
 
     def count(self, source: Source, /, **keywords: Any) -> Count:
         """Counts the distinct structures exactly, without a search."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
-from superenum._errors import UnavailableError
+from superenum._errors import UnavailableError, warn
 from superenum._patches import Json
 from superenum._progress import Progress
 
@@ -25,6 +25,7 @@ class Export:
     def __init__(self, response: "httpx.Response", format: str) -> None:
         self.structures = int(response.headers["superenum-structures"])
         self.complete = response.headers.get("superenum-complete") == "true"
+        self.warnings = response.headers.get_list("superenum-warning")
         self.pieces = response.iter_bytes()
         self._format = format
 
@@ -44,6 +45,8 @@ class Export:
             unfinished.replace(path)
         finally:
             unfinished.unlink(missing_ok=True)
+        for message in self.warnings:
+            warn("export", message)
 
     def _check_ending(self, tail: bytes) -> None:
         """A proxy that speaks HTTP/1.0 passes a broken stream on as if it had ended."""

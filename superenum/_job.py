@@ -137,13 +137,16 @@ class Job(Count):
         formula: str | None = None,
         rename: Rename = None,
         volumes: Volumes = None,
+        defects: bool = False,
     ) -> Iterator[Structure]:
         """Those of one size or formula, under other names, or scaled to their atoms' volumes.
 
-        `volumes` is in Å³ for each species, or `"tabulated"`.
+        `volumes` is in Å³ for each species, or `"tabulated"`. With `defects`, each structure has
+        its `vacancies` and `separations`.
         """
         self._settle()
         options = query(size=size, formula=formula, rename=rename, volumes=volumes)
+        options |= {"defects": True} if defects else {}
         return Pages(self._connection, self._path, options, self._setting(rename or {})).read()
 
     def batches(self, *, size: int | None = None, formula: str | None = None) -> Iterator[Batch]:

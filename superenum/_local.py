@@ -4,12 +4,15 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from weakref import WeakSet
 
 from superenum._errors import ServiceError
 
 _running: "WeakSet[LocalService]" = WeakSet()
+_spare: "list[LocalService]" = []
 
 
 def service_root() -> Path:
@@ -65,12 +68,29 @@ class LocalService:
     def stop(self) -> None:
         self.release()
         if self._owner == os.getpid():
+            if self._report is None:
+                self._process.terminate()  # It watches its input only once it has started.
             self._process.wait()
 
     def release(self) -> None:
         for pipe in (self._process.stdin, self._process.stdout):
             assert pipe is not None
             pipe.close()
+
+
+@contextmanager
+def head_start() -> Iterator[None]:
+    """Starts the service that `new_service` will give in this block, and stops it if unused."""
+    _spare.append(LocalService())
+    try:
+        yield
+    finally:
+        while _spare:
+            _spare.pop().stop()
+
+
+def new_service(workers: int | None) -> LocalService:
+    return _spare.pop() if _spare and workers is None else LocalService(workers)
 
 
 def _environment(workers: int | None) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """A job's structures as a sequence that is read a page at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, overload
 
 from superenum._patches import Json
@@ -31,7 +31,8 @@ class Pages:
             params["limit"] = min(limit, most or limit)
             page = self.connection.ask("GET", f"{self.path}/structures", "items", params=params)
             items = page["items"]
-            yield from (Structure(item, self.setting) for item in items)
+            setting = replace(self.setting, placeholders=frozenset(page.get("placeholders", ())))
+            yield from (Structure(item, setting) for item in items)
             if page["next_cursor"] is None or not items:
                 return
             most = most and most - len(items)

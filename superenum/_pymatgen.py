@@ -7,7 +7,7 @@ from pymatgen.core import DummySpecies, Element, IStructure, Lattice, Species
 from pymatgen.core import Structure as PymatgenStructure
 
 from superenum._patches import Json
-from superenum._species import atomic_number, element_of
+from superenum._species import element_of
 
 if TYPE_CHECKING:
     from superenum._structure import Structure
@@ -17,7 +17,7 @@ def from_pymatgen(structure: IStructure) -> Json:
     """What `as_dict` gives, less the properties that a request has no place for."""
     sites = [
         {
-            "species": [_entry(species, share) for species, share in site.species.items()],
+            "species": [_entry(site, species, share) for species, share in site.species.items()],
             "abc": site.frac_coords,
             "properties": {
                 name: getattr(value, "global_moment", value)
@@ -41,7 +41,7 @@ def to_pymatgen(structure: "Structure") -> PymatgenStructure:
     moved = bool(structure.displacements)
     return PymatgenStructure(
         Lattice(structure.lattice, structure.pbc),
-        list(map(_species, names, charges)),
+        list(map(_species, names, structure.numbers, charges)),
         structure.positions if moved else structure.frac_coords,
         coords_are_cartesian=moved,
         site_properties={name: values for name, values in properties.items() if values},
@@ -50,17 +50,21 @@ def to_pymatgen(structure: "Structure") -> PymatgenStructure:
     )
 
 
-def _entry(species: Any, share: float) -> Json:
+def _entry(site: Any, species: Any, share: float) -> Json:
+    """Our own placeholders come back under their names, which their labels keep."""
+    name = element_of(site.label)
+    ours = isinstance(species, DummySpecies) and species.symbol in (f"X{name}", f"XX{name}")
+    symbol = name if ours else species.symbol
     charge, spin = getattr(species, "oxi_state", None), getattr(species, "spin", None)
-    return {"element": species.symbol, "occu": share, "oxidation_state": charge, "spin": spin}
+    return {"element": symbol, "occu": share, "oxidation_state": charge, "spin": spin}
 
 
 @cache
-def _species(name: str, charge: float | None) -> Element | Species:
+def _species(name: str, number: int, charge: float | None) -> Element | Species:
     symbol = element_of(name)
-    if atomic_number(name):
+    if number:
         return Element(symbol) if charge is None else Species(symbol, charge)
     try:
         return DummySpecies(symbol, charge or 0)
     except ValueError:  # pymatgen refuses a dummy whose name starts like an element's.
-        return DummySpecies(f"X{symbol}", charge or 0)
+        return DummySpecies(f"{'XX' if symbol[0] in 'Ee' else 'X'}{symbol}", charge or 0)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from superenum._patches import Json
 from superenum._record import Field, Record
-from superenum._species import charge_in
+from superenum._species import atomic_number, charge_in
 
 if TYPE_CHECKING:
     import ase
@@ -27,6 +27,8 @@ class Setting:
 
     pbc: tuple[bool, bool, bool]
     charges: Mapping[str, float]
+    placeholders: frozenset[str] = frozenset()
+    """The service says which these are, since B may be boron or the label after A."""
 
 
 class Structure(Record):
@@ -47,6 +49,8 @@ class Structure(Record):
     labeling = Field[list[int]]()
     """For each searched site, an index into `job.species`."""
     directions = Field[list[int | None] | None]()
+    spins = Field[list[int] | None]()
+    """For each searched site: 1 is up, -1 is down, and 0 is none."""
 
     lattice = Field[Rows]()
     species = Field[list[str]]()
@@ -58,9 +62,9 @@ class Structure(Record):
     magmoms = Field[list[float] | None]()
     selective_dynamics = Field[list[list[bool]] | None]()
     vacancies = Field[Rows | None]()
-    """The fractional positions of the empty sites."""
+    """From `job.structures(defects=True)`: the fractional positions of the empty sites."""
     separations = Field[dict[str, list[float]] | None]()
-    """The distances between its dopants and vacancies, by pair, such as `"Nb vacancy"`."""
+    """Likewise, the distances between dopants and vacancies, by pair, such as `"Nb vacancy"`."""
 
     energy = Field[float | None]()
     """Of the supercell, in eV."""
@@ -94,6 +98,12 @@ class Structure(Record):
         known = self._setting.charges
         charges = [known[name] if name in known else charge_in(name) for name in self.species]
         return charges if any(charge is not None for charge in charges) else None
+
+    @property
+    def numbers(self) -> list[int]:
+        """Each atom's atomic number, which is 0 for a placeholder."""
+        placeholders = self._setting.placeholders
+        return [0 if name in placeholders else atomic_number(name) for name in self.species]
 
     @property
     def facts(self) -> Json:

@@ -14,7 +14,7 @@ from tests.client import Client, eventually
 from worker.settings import Settings
 from worker.store.database import Database
 
-COMMAND = [sys.executable, "-P", "-m", "app.cli"]
+COMMAND = [sys.executable, "-P", "-m", "superenum"]
 
 
 def environment(**settings):

@@ -4,19 +4,14 @@ The pages about the command line have their own test, beside that of the command
 """
 
 import json
-import os
 import re
-import subprocess
-import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 
-from tests.processes import environment
+from tests.manual import ROOT, blocks, follow_page, page_text
 from worker.settings import Settings
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REQUESTS = re.findall(
     r"^```json\n(.*?)^```\n\n[^*\n]*\*\*([\d,]+)\*\*",
@@ -25,34 +20,13 @@ REQUESTS = re.findall(
 )
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
-
-
 @pytest.fixture
 def run(service, tmp_path):
-    """Runs a page's blocks of one language in turn, against the tests' own service."""
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-
-    def run(page, language):
-        source = "".join(blocks(page, language)).replace("http://127.0.0.1:8000", service.url)
-        assert source
-        assert ":8000" not in source
-        program = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language]
-        variables = environment() | {"PATH": path, "no_proxy": "127.0.0.1"}
-        result = subprocess.run(
-            [*program, source], cwd=tmp_path, env=variables, capture_output=True, text=True
-        )
-        assert result.returncode == 0, result.stderr
-        assert '"detail"' not in result.stdout
-        return result.stdout
-
-    return run
+    return lambda page, language: follow_page(page, tmp_path, service, language)
 
 
 def test_every_request_in_the_manual_states_its_total():
-    assert len(REQUESTS) == len(blocks("docs/requests.md", "json"))
+    assert len(REQUESTS) == len(blocks(page_text("requests"), "json"))
 
 
 @pytest.mark.parametrize(("text", "total"), REQUESTS, ids=[total for _, total in REQUESTS])
@@ -66,23 +40,23 @@ def test_the_example_requests_run(api):
 
 
 def test_the_readme_counts_and_writes_structures(run, tmp_path):
-    assert '"total":631' in run("README.md", "sh")
+    assert '"total":631' in run("README", "sh")
     assert len(list(tmp_path.glob("doped/**/*.vasp"))) > 1
 
 
 def test_getting_started_ends_with_files(run, tmp_path):
-    output = run("docs/getting-started.md", "sh")
+    output = run("getting-started", "sh")
     assert '"verified":true' in output
     assert len(zipfile.ZipFile(tmp_path / "structures.zip").namelist()) > 631
     assert len(list(tmp_path.glob("fcc/**/*.vasp"))) == 631
 
 
 def test_the_api_page_reads_every_structure(run):
-    assert len(run("docs/api.md", "python").splitlines()) == 631
+    assert len(run("api", "python").splitlines()) == 631
 
 
 def test_the_page_on_input_files_parses_a_cif(run):
-    assert json.loads(run("docs/input-files.md", "sh"))["format"] == "cif"
+    assert json.loads(run("input-files", "sh"))["format"] == "cif"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

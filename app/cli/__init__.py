@@ -1,12 +1,14 @@
 """The `superenum` command. Commands import what they need when they run, so that help is quick."""
 
 import os
+import sys
 from typing import Annotated
 
 import typer
 
 import superenum
 from app.cli import enumeration, jobs, keys, serve
+from app.cli.exits import Status, print_error, refused
 from worker.errors import SetupError, StorageFullError, StorageUnavailableError
 
 cli = typer.Typer(
@@ -42,10 +44,21 @@ def _about(_: Annotated[bool, _VERSION] = False) -> None:
     """List every symmetrically distinct way to place atoms on a crystal's sites."""
 
 
+def _with_usage_errors_as_json() -> object:
+    try:
+        return cli(prog_name="superenum", standalone_mode=False)
+    except typer.TyperException as error:
+        detail = error.format_message() if hasattr(error, "format_message") else str(error)
+        print_error(refused("bad_flag", detail))
+        return Status.REFUSED
+
+
 def main() -> None:
     # Each worker has a core to itself, and a process with a pool of threads is unsafe to fork.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     try:
+        if "--json" in sys.argv:
+            sys.exit(_with_usage_errors_as_json())
         cli(prog_name="superenum")
     except (SetupError, StorageFullError, StorageUnavailableError) as error:
         typer.echo(f"Error: {error}", err=True)

@@ -77,8 +77,10 @@ _SWITCHES: list[tuple[str, Any, str]] = [
     ("symmetry.proper_only", True, "--proper-only"),
 ]
 _OTHERS = {
-    **{name: f"--{name}" for name in ("mix", "replace", "species", "url", "key")},
-    **{"sublattices": "--sublattice", "a": "--lattice-constant", "select.model": "--model"},
+    **{name: f"--{name}" for name in ("mix", "replace", "adsorb", "freeze", "url", "key")},
+    **{name: f"--{name}" for name in ("species", "conventional")},
+    **dict.fromkeys(("a", "c"), "--lattice-constant"),
+    **{"sublattices": "--sublattice", "select.model": "--model", "max_atoms": "--max-atoms"},
 }
 _BY_CODE = {
     "unauthorized": "Give the key with --key or SUPERENUM_KEY.",

@@ -37,7 +37,7 @@ def count(file: File, edits: Edits, server: Server, as_json: Json = False) -> No
     """Show how a file is understood, and count its distinct structures exactly."""
     with command(as_json):
         question = Question(file, edits)
-        with _service(server, workers=1) as client:
+        with _service(server) as client:
             request = question.request(client)
             with explain_delay("Counting..."):
                 answer = client.count(request).to_dict()
@@ -114,7 +114,7 @@ def _write(
             raise typer.Exit(Status.UNFINISHED)
 
 
-def _service(server: Server, workers: int | None) -> superenum.Client:
+def _service(server: Server, workers: int | None = None) -> superenum.Client:
     if server.url:
         return superenum.Client(server.url, server.key)
     return superenum.Client.local(workers)

@@ -81,7 +81,7 @@ def command(as_json: bool) -> Iterator[None]:
     except (superenum.Error, OSError) as caught:
         error = in_flags(caught)
         if as_json:
-            _print_error(error)
+            print_error(error)
         else:
             say_fault("Error", error)
         raise typer.Exit(_STATUSES.get(type(error), Status.FAILED)) from None
@@ -94,7 +94,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
         say(f"Warning: {message}")
 
 
-def _print_error(error: superenum.Error) -> None:
+def print_error(error: superenum.Error) -> None:
     detail = " ".join([error.detail, *advice(error)])
     remedies = [{**remedy, "flags": as_flags(remedy, error.request)} for remedy in error.remedies]
     say(f"Error: {detail}")

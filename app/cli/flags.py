@@ -22,7 +22,7 @@ def _switch(panel: str, help: str, name: str) -> Any:
 
 _CELLS, _ATOMS, _ALIKE = "Supercells", "What goes where", "What counts as the same"
 _ARROWS, _PART, _FILES, _SERVER = "Displacements and spins", "Keeping a part", "Files", "Server"
-_START, _APART = "A named lattice in place of FILE", "Keeping atoms apart"
+_START, _SLAB, _APART = "A named lattice in place of FILE", "Surfaces", "Keeping atoms apart"
 
 Text = str | None
 Texts = list[str] | None
@@ -50,10 +50,21 @@ Timeout = Annotated[Number, typer.Option(help="Stop searching after so long.", m
 class Edits:
     """Changes to the request that the file stands for."""
 
-    species: Annotated[Text, _flag(_START, "What may sit on its sites: Cu,Au.", "LIST")] = None
+    species: Annotated[Text, _flag(_START, "On its sites: Cu,Au or Pb/Zr,Ti/O.", "LIST")] = None
     lattice_constant: Annotated[
-        Number, _flag(_START, "In Å (from tabulated volumes).", "LENGTH")
+        Text, _flag(_START, "In Å: a, or a,c (from the atoms' sizes).", "LENGTH")
     ] = None
+    conventional: Annotated[
+        bool, _switch(_START, "--supercell multiplies the conventional cell.", "--conventional")
+    ] = False
+
+    surface: Annotated[bool, _switch(_SLAB, "The third vector does not repeat.", "--surface")] = (
+        False
+    )
+    adsorb: Annotated[
+        Texts, _flag(_SLAB, "Add sites: O=hollow, or top, bridge, fcc, hcp.", "NAME=PLACES")
+    ] = None
+    freeze: Annotated[Whole, _flag(_SLAB, "Hold the lowest N layers still.", "N", min=0)] = None
 
     sizes: Annotated[
         Text, _flag(_CELLS, "All supercells of so many primitive cells: 4, 1..8 or 1-8.", "RANGE")
@@ -70,9 +81,6 @@ class Edits:
     ] = None
     min_atoms: Annotated[Whole, _flag(_CELLS, "And of at least N.", "N", min=1)] = None
     cells: Annotated[Whole, _flag(_CELLS, "The N most compact ones (1).", "N", min=1)] = None
-    surface: Annotated[bool, _switch(_CELLS, "The third vector does not repeat.", "--surface")] = (
-        False
-    )
     keep_superperiodic: Annotated[
         bool | None,
         _switch(_CELLS, "Repeats of a smaller cell.", "--keep-superperiodic/--drop-superperiodic"),

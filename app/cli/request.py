@@ -23,7 +23,8 @@ class Question:
         self, file: Path, edits: Edits, name: str | None = None, timeout: float | None = None
     ) -> None:
         self._edits, self._file = edits, file
-        self._lattice = _given(species=edits.species, a=edits.lattice_constant)
+        self._lattice = _lattice(edits)
+        self._slab = _given(adsorb=sites.places("--adsorb", edits.adsorb), freeze=edits.freeze)
         self._keywords = _given(
             **_parent(edits), **_cells(edits), **_rules(edits), name=name, timeout_seconds=timeout
         )
@@ -35,7 +36,7 @@ class Question:
 
     def request(self, client: Client, complete: bool = True) -> Request:
         """Unless it is to be `complete`, it may lack its cells, and the `options`."""
-        start = client.request(self._source, **self._lattice)
+        start = client.request(self._source, **self._lattice, **self._slab)
         if self._method:
             start.pop("select", None)
         select = self._method | (self.options if complete else {})
@@ -58,6 +59,15 @@ def _read(file: Path) -> bytes:
     if str(file) != "-":
         return read_file(file)
     return read_file("Standard input", sys.stdin.buffer)
+
+
+def _lattice(edits: Edits) -> Json:
+    text = edits.lattice_constant
+    lengths = values.numbers("--lattice-constant", text) if text else []
+    if len(lengths) > 2:
+        raise bad_flag("--lattice-constant", "Give a, or a and c: 3.6 or 2.5,4.1.")
+    constants = dict(zip("ac", lengths, strict=False))
+    return _given(species=edits.species, **constants, conventional=edits.conventional or None)
 
 
 def _parent(edits: Edits) -> Json:

@@ -1,4 +1,4 @@
-"""`--mix`, `--replace` and `--sublattice`, as the package's keywords."""
+"""`--mix`, `--replace`, `--sublattice` and `--adsorb`, as the package's keywords."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -29,6 +29,17 @@ def named(flag: str, texts: Sequence[str] | None) -> Iterator[tuple[str, Sites]]
             detail = "Write the name, then species or sites: B=Ti or top=4..7."
             raise bad_flag(flag, f"{text[:60]!r} cannot be read. {detail}")
         yield name, _sites(flag, chosen)
+
+
+def places(flag: str, texts: Sequence[str] | None) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for text in texts or ():
+        name, _, listing = map(str.strip, text.partition("="))
+        if not (name and listing):
+            detail = "Write the species, then its places: O=hollow or H=top,bridge."
+            raise bad_flag(flag, f"{text[:60]!r} cannot be read. {detail}")
+        found.setdefault(name, []).extend(listing.split(","))
+    return found
 
 
 def _sites(flag: str, text: str) -> Sites:

@@ -7,7 +7,7 @@ import pytest
 from pymatgen.analysis.ewald import EwaldSummation
 from pymatgen.core import Structure
 
-from tests.app.cli.commands import ROOT, follow_page
+from tests.manual import ROOT, follow_page
 
 
 def test_the_example_writes_the_lowest_orderings(service, tmp_path):

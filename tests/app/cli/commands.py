@@ -3,16 +3,13 @@
 import json
 import os
 import pty
-import re
 import select
 import subprocess
-import sys
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
+from tests.manual import ROOT
 from tests.processes import COMMAND, environment, superenum
 
-ROOT = Path(__file__).parents[3]
 FILES = ROOT / "examples/files"
 FCC = ROOT / "examples/requests/fcc-binary.json"
 PEROVSKITE = FILES / "POSCAR-BaTiO3"
@@ -43,23 +40,6 @@ def failure(status, *arguments, **options):
     return error
 
 
-def follow_page(name, folder, service):
-    """Runs a page's shell blocks in order, on the service, and returns what they print."""
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{name}.md").read_text(), re.S)
-    (folder / "examples").symlink_to(ROOT / "examples")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    result = subprocess.run(
-        ["bash", "-euc", "".join(blocks)],
-        env=environment(url=service.url) | {"PATH": path, "no_proxy": "127.0.0.1"},
-        cwd=folder,
-        capture_output=True,
-        text=True,
-        timeout=600,
-    )
-    assert result.returncode == 0, result.stderr
-    return result.stdout
-
-
 class Terminal:
     """A command whose output goes to a pseudo-terminal."""
 
@@ -87,11 +67,11 @@ class Terminal:
 
 
 @contextmanager
-def on_terminal(*arguments, **variables):
+def on_terminal(*arguments, program=COMMAND, **variables):
     """The command leads a process group, as it does under a shell."""
     ours, theirs = pty.openpty()
     process = subprocess.Popen(
-        [*COMMAND, *map(str, arguments)],
+        [*program, *map(str, arguments)],
         env=environment() | {"TERM": "xterm"} | {k: str(v) for k, v in variables.items()},
         stdin=subprocess.DEVNULL,
         stdout=theirs,

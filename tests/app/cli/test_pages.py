@@ -6,7 +6,7 @@ from dataclasses import fields
 import pytest
 
 from app.cli.flags import Edits, Output, Server
-from tests.app.cli.commands import ROOT, follow_page
+from tests.manual import ROOT, follow_page
 
 
 @pytest.mark.parametrize(
