@@ -1,62 +1,107 @@
-"""The structures with the best scores."""
+"""The structures with the best scores: which way to search, and the exhaustive one."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from core.crystal.problem import Problem
-from core.errors import too_large
+from core.errors import Remedy, RequestError, too_large
+from core.jobs import annealed
 from core.jobs.batching import batched, whole
 from core.jobs.method import Gathered, Schedule
 from core.jobs.plan import Plan
-from core.jobs.protocol import Unit
-from core.jobs.ranking import Ranking, electrostatics_of, write_shortlist
 from core.jobs.run import Run
-from core.jobs.shortlist import Shortlist
+from core.jobs.scoring import atoms_per_cell, read_score
 from core.jobs.specs import read_spec
+from core.jobs.winners import carry, conclude, merged, score_of, write
 from core.limits import Limits
 from core.search.pairs import Workbench
-from core.select.ewald import Electrostatics
-from core.storage.envelope import seal
+from core.select.costs import ranking_seconds
+from core.select.hull import most_compositions
+from core.select.ranking import Ranking
+from core.select.standings import Standings
 from core.text import figure
+
+AUTO_SECONDS = 40
+"""Of one core, by an estimate that may be out by half."""
 
 
 def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> Schedule:
-    assert problem.select
+    select = problem.select
+    assert select
+    score, cutoffs, warnings = read_score(problem, plan)
+    keep = min(select.count, plan.summary.total)
+    notes = {"gather": "scored", "keep": keep, "method": select.method, "cutoffs": cutoffs}
+    plain = Schedule([], keep or _compositions(plan), score.to_json(), notes, warnings, None)
+    can_anneal = annealed.refusal(plan, score, keep) is None
+    if select.search == "auto" and can_anneal:
+        seconds = ranking_seconds(score, bench, plan.pairs(), AUTO_SECONDS)
+        select = replace(select, search="anneal" if seconds > AUTO_SECONDS else "auto")
+    if select.search != "anneal":
+        try:
+            return _exhaustive(plain, plan, bench, limits)
+        except RequestError as error:
+            if error.code != "too_large" or select.search != "auto":
+                raise _with_annealing(error, can_anneal) from None
+    return annealed.schedule(plain, select, plan, score)
+
+
+def _exhaustive(plain: Schedule, plan: Plan, bench: Workbench, limits: Limits) -> Schedule:
     total = plan.summary.total
-    electrostatics, notices = electrostatics_of(problem, plan)
     if total > limits.max_searched:
         raise too_large(
-            f"lowest_energy would rank {figure(total)} structures, and the limit is "
-            f"{limits.max_searched:,}. Use a smaller cell, or select a random sample.",
+            f"The search would rank {figure(total)} structures, and the limit is "
+            f"{limits.max_searched:,}. Use a smaller cell, or anneal.",
             "select.method",
         )
     units = batched(("rank", costed) for costed in whole(bench, plan.pairs()))
-    keep = min(problem.select.count, total)
-    return Schedule(units, keep, electrostatics, {"gather": "scored", "keep": keep}, tuple(notices))
+    return replace(
+        plain,
+        units=units,
+    )
+
+
+def _with_annealing(error: RequestError, can_anneal: bool) -> RequestError:
+    if error.code != "too_large" or not can_anneal:
+        return error
+    message = "Search by annealing, which finds good structures but does not prove them best."
+    remedy = Remedy(message, {"select": {"search": "anneal"}})
+    return RequestError(error.code, error.detail, error.field, [remedy, *error.remedies])
+
+
+def _compositions(plan: Plan) -> int:
+    """How many ground states there can be."""
+    rows = np.vstack([atoms_per_cell(plan.parent.catalog, block) for block in plan.blocks])
+    rows = np.unique(rows, axis=0)
+    if len(rows) > (most := most_compositions(rows)):
+        raise too_large(
+            f"The hull would have {len(rows):,} compositions, and with so many species the limit "
+            f"is {most:,}. Use smaller cells, or narrow the composition.",
+            "select.method",
+        )
+    return len(rows)
 
 
 def rank(run: Run, head: Any, _: memoryview) -> None:
     assert run.context.select
-    tasks = read_spec(head)
-    keep = min(run.context.select.count, sum(task.pair.structures for task in tasks))
-    ranking = Ranking(run.bench, Electrostatics(*run.context.score), keep)
-    for task in tasks:
-        ranking.consider(task.pair, run.search(task))
-    run.receipt.carried = ranking.shortlist().to_bytes()
-
-
-def write(run: Run, _: Any, body: memoryview) -> None:
-    write_shortlist(run.context, Shortlist.from_bytes(body), run.packer)
+    standings = Standings(run.bench, run.context.select.count)
+    ranking = Ranking(score_of(run.context), standings)
+    for task in read_spec(head):
+        ranking.consider(task.pair, run.bench.tree(task.pair), run.search(task))
+    run.receipt.carried = carry(standings.shortlist())
 
 
 def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
-    if not state["keep"]:
+    # The first release marks the end of a ranking by leaving nothing to keep.
+    if state.get("concluded") or not (state["keep"] or "method" in state):
         return Gathered(b"")
-    shortlist = Shortlist.from_bytes(held) if held else Shortlist()
-    shortlist.merge(Shortlist.from_bytes(carried), state["keep"])
-    if state["units"]:
-        return Gathered(shortlist.to_bytes())
-    state["keep"] = 0
-    return Gathered(b"", (Unit(seal(["write"], shortlist.to_bytes()), 0.0),))
+    if "steps" in state:
+        return annealed.gather(state, held, carried)
+    if state["units"] and not carried:
+        return Gathered(held)
+    shortlist = merged(held, carried, state["keep"])
+    return Gathered(carry(shortlist)) if state["units"] else conclude(state, shortlist, True)
 
 
-RUNNERS = {"rank": rank, "write": write}
+RUNNERS = {"rank": rank, "anneal": annealed.anneal, "write": write}

@@ -48,6 +48,12 @@ def pairs_only(clusters: Clusters) -> Remedy:
 
 def default_cutoffs(sites: MixedSites, tolerance: float) -> tuple[float, float]:
     """Those of four shells of pairs and the smallest triplets."""
+    if not len(sites.mixed):
+        raise RequestError(
+            "no_clusters",
+            "No site of the parent can hold two species, so there are no clusters. Mix a site.",
+            "parent.sites",
+        )
     axes = sites.lattice[: 2 if sites.catalog.surface else 3]
     reach = (np.linalg.det(axes @ axes.T) ** 0.5 / len(sites.mixed)) ** (1 / len(axes)) / 2
     while True:

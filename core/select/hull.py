@@ -6,6 +6,13 @@ from core.arrays import FloatArray
 
 _FLAT = 1e-9
 _ROWS = 256
+_MOST = (50_000, 50_000, 50_000, 50_000, 20_000, 10_000, 3_000, 1_000, 500)
+
+
+def most_compositions(compositions: FloatArray) -> int:
+    """A hull's facets grow steeply with the dimension that its compositions span."""
+    dimension = int(np.linalg.matrix_rank(compositions - compositions[0], _FLAT))
+    return _MOST[min(dimension, len(_MOST) - 1)]
 
 
 def heights_above_hull(compositions: FloatArray, energies: FloatArray) -> FloatArray:

@@ -10,8 +10,8 @@ from core.arrays import FloatArray, IntArray
 from core.compositions.palette import Palette
 from core.select.clusters import Clusters
 from core.select.cutoffs import shells_of
+from core.select.steps import MISMATCH_STEPS
 
-MISMATCH_STEPS = 10**10
 EXACT = 1e-7
 """A pair's count is a whole number, and its target a fraction over two pools' sizes."""
 

@@ -1,8 +1,6 @@
 """The scores that are stored beside selected structures, as whole numbers of steps."""
 
-ENERGY_STEPS = 10**8
-"""In one eV per primitive cell."""
-MISMATCH_STEPS = 10**10
+from core.select.steps import ENERGY_STEPS, MISMATCH_STEPS
 
 SCORES: dict[str, dict[str, int]] = {
     "rows": {},
