@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import IntArray, row_classes
+from core.arrays import FloatArray, IntArray, row_classes
 from core.compositions.neutrality import check_neutral
 from core.crystal.catalog import Catalog
 from core.crystal.problem import Problem
 from core.errors import Notice, Remedy, RequestError, too_large
-from core.jobs.plan import Block, Plan
+from core.jobs.blocks import Block
+from core.jobs.plan import Plan
 from core.select.clusters import Clusters, MixedSites
 from core.select.cutoffs import FIELD, clusters_within, default_cutoffs, pairs_only
 from core.select.ewald import with_fixed_atoms
@@ -32,7 +33,7 @@ def read_score(problem: Problem, plan: Plan) -> Scoring:
     select = problem.select
     assert select
     _check_options(problem, plan)
-    sites = MixedSites(plan.parent.catalog, plan.parent.action)
+    sites = MixedSites(plan.parent.catalog, plan.parent.full_action)
     cutoffs, warnings = None, list(_unlike_compositions(problem, plan))
     if select.method == "sqs":
         _check_one_composition(problem, plan)
@@ -60,9 +61,9 @@ def read_score(problem: Problem, plan: Plan) -> Scoring:
     return Scoring(score, cutoffs, tuple(warnings))
 
 
-def atoms_per_cell(catalog: Catalog, block: Block) -> np.ndarray:
+def atoms_per_cell(catalog: Catalog, block: Block) -> FloatArray:
     """For each composition, the searched atoms of each species in the catalog's cell."""
-    atoms: np.ndarray = block.compositions @ catalog.contents / block.size
+    atoms: FloatArray = block.compositions @ catalog.contents / block.size
     return atoms
 
 

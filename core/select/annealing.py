@@ -129,17 +129,15 @@ class Annealer:
         if not len(states):
             return None
         keys = self.score.keys(self._landscape, tree, states)
-        tuples: list[Key] = list(map(tuple, keys.tolist()))
-        bar = standings.bar(pair)
-        better = [bar is None or key < bar for key in tuples]
-        if any(better):
+        if (better := standings.beat_bar(pair, keys)).any():
             states, arrows = states[better], np.full_like(states[better], EMPTY)
             orders, periodic = make_canonical(tree, self.bench.group(pair), states, arrows)
             if self._breaks_rules(tree, states) or (len(kept.periods) and periodic.any()):
                 where = self.bench.describe(pair)
                 raise CountMismatchError(f"Annealing kept a structure that is barred, in {where}.")
-            standings.enter(pair, keys[better], orders, places_of(tree, states, arrows))
-        return min(tuples)
+            standings.enter(pair, keys[better], orders, places_of(tree, states))
+        first, second = min(keys.tolist())
+        return first, second
 
     def _breaks_rules(self, tree: Tree, states: ShortArray) -> bool:
         if (conflicts := self.bench.conflicts(self.cell)) is None:

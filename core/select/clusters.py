@@ -7,6 +7,7 @@ the position of a species among those of its pool.
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,7 +123,7 @@ class Clusters:
     @cached_property
     def starts(self) -> IntArray:
         """Where each orbit's patterns start, and then their number."""
-        return np.cumsum([0, *(np.prod(shape) for shape in self.shapes)], dtype=np.int64)
+        return np.cumsum([0, *map(prod, self.shapes)], dtype=np.int64)
 
     @cached_property
     def orbit_of(self) -> IntArray:
@@ -200,6 +201,6 @@ class Clusters:
 
 @lru_cache(maxsize=256)
 def _lowest_alike(shape: tuple[int, ...], swaps: tuple[tuple[int, ...], ...]) -> IntArray:
-    numbers = np.arange(np.prod(shape)).reshape(shape)
+    numbers = np.arange(prod(shape)).reshape(shape)
     lowest: IntArray = np.min([numbers.transpose(swap).ravel() for swap in swaps], axis=0)
     return lowest

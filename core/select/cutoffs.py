@@ -70,7 +70,8 @@ def default_cutoffs(sites: MixedSites, tolerance: float) -> tuple[float, float]:
 
 def shells_of(lengths: Sequence[float], tolerance: float) -> list[int]:
     """For each of the rising lengths, its shell from 0."""
-    shells, start = [], -np.inf
+    shells: list[int] = []
+    start = -np.inf
     for length in lengths:
         opens = length > start + tolerance
         start = length if opens else start

@@ -39,4 +39,5 @@ def heights_above_hull(compositions: FloatArray, energies: FloatArray) -> FloatA
         (part @ lower[:, :-1].T + lower[:, -1]).min(axis=1)
         for part in np.split(points, range(_ROWS, len(points), _ROWS))
     ]
-    return np.maximum(np.concatenate(heights), 0) * float(scale)
+    above: FloatArray = np.maximum(np.concatenate(heights), 0) * scale
+    return above

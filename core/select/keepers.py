@@ -66,6 +66,12 @@ def offer(
     keys[worst, 0], keys[worst, 1], kept.prints[worst] = first, second, np.int64(stamp)
     for s in range(len(state)):
         kept.states[worst, s] = state[s]
+    return worst_of(kept)
+
+
+@inlined
+def worst_of(kept: Keepers) -> int:
+    keys, worst = kept.keys, 0
     for k in range(len(keys)):
         if (keys[k, 0], keys[k, 1]) > (keys[worst, 0], keys[worst, 1]):
             worst = k

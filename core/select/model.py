@@ -47,7 +47,7 @@ def _points(index: int, cluster: ModelCluster, problem: Problem, sites: MixedSit
                 index,
                 "points",
                 f"has the point {list(point)}, which is no mixed site of the parent. Give points "
-                "in fractions of the cell as given, and use the parent that the model was made for.",
+                "in fractions of the cell as given, and use the model's own parent.",
             )
         points.append((sites.mixed[gap.argmin()], *cell[gap.argmin()]))
     if len(set(points)) < len(points):

@@ -49,8 +49,8 @@ def polynomial(score: Score, landscape: Landscape, values: FloatArray, tree: Tre
     by_label[np.arange(len(tree.pools)), filling[tree.pools]] = by_label[:, -1] = 0, -1
     products, coefficients = _products(score.clusters, landscape, values, filling, by_label)
     low = products[:, -3] == 0
-    pairs = np.bincount(products[low, -2] * count + products[low, -1], coefficients[low], count**2)
-    pairs = pairs.reshape(count, count).astype(float)
+    sums = np.bincount(products[low, -2] * count + products[low, -1], coefficients[low], count**2)
+    pairs = sums.reshape(count, count).astype(float)
     constant, singles = landscape.constant + pairs[0, 0], pairs[0].copy()
     pairs += pairs.T
 
@@ -65,7 +65,7 @@ def polynomial(score: Score, landscape: Landscape, values: FloatArray, tree: Tre
     products, coefficients = products[~low], coefficients[~low]
     if len(products):
         first, classes = row_classes(products[:, ::-1])
-        products, coefficients = products[first], np.bincount(classes, coefficients)
+        products, coefficients = products[first], np.bincount(classes, coefficients).astype(float)
     starts = np.searchsorted(products[:, -1], np.arange(count + 1))
     partners = np.ascontiguousarray(products[:, :-1])
     return Polynomial(variables, float(constant), singles, pairs, starts, partners, coefficients)

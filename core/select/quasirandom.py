@@ -95,7 +95,7 @@ class RandomAlloy:
         orbit = np.empty(len(clusters.alike), np.int64)
         orbit[clusters.features] = clusters.orbit_of
         among = clusters.sizes[orbit] * palette.size * palette.catalog.primitive_cells
-        targets = np.bincount(clusters.features, self.shares(palette)) * among
+        targets = np.bincount(clusters.features, self.shares(palette)).astype(float) * among
         weights = self.weights[orbit] / among / np.where(targets > 0, targets, np.inf)
         return Aim(targets, weights, self._shells)
 
@@ -124,7 +124,7 @@ class RandomAlloy:
             weights = aim.weights[first]
             inverse = np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0)
             spread = (values[first] - np.average(values[first], weights=inverse)) ** 2 @ inverse
-            reach += np.sqrt(spread * (mismatch + 1) / MISMATCH_STEPS)
+            reach += float(np.sqrt(spread * (mismatch + 1) / MISMATCH_STEPS))
         centre = float(values @ aim.targets)
         reach += 1e-11 * aim.targets.sum()
         return centre - reach, centre + reach

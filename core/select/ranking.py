@@ -6,7 +6,7 @@ over pairs that shows most structures to be worse than those in hand, and the re
 
 import numpy as np
 
-from core.arrays import IntArray
+from core.arrays import IntArray, ShortArray
 from core.search.location import binomials, labelings_at
 from core.search.pairs import Pair
 from core.search.tree import Tree
@@ -45,6 +45,13 @@ class Ranking:
                 return
             room, resume = min(2 * room, _MOST_ROOM), int(ranks[-1]) + 1
             leaves = leaves[np.searchsorted(leaves[:, 0], ranks[-1], "right") - 1 :]
+
+    def consider_rows(self, pair: Pair, tree: Tree, rows: ShortArray, orders: IntArray) -> None:
+        """For a tree too large to have ranks: the level of each site, and stabilisers' orders."""
+        for at in range(0, len(rows), _MOST_ROOM):
+            part = slice(at, at + _MOST_ROOM)
+            keys = self._score.keys(self._landscape_of(pair), tree, rows[part])
+            self._standings.enter_labelings(pair, keys, orders[part], rows[part])
 
     def _landscape_of(self, pair: Pair) -> Landscape:
         if self._landscape is None or self._landscape[0] != pair.supercell:

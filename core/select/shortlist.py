@@ -11,7 +11,7 @@ import numpy as np
 from core.arrays import IntArray, ShortArray
 from core.crystal.catalog import Catalog
 from core.search.location import EMPTY, labelings_at, sort_keys
-from core.search.tree import DISPLACED, Tree
+from core.search.tree import Tree
 
 KEYS, SOURCE, ORDER, PLACE = slice(0, 2), 2, 3, slice(4, None)
 """The columns of an entry: its key, its pair, its stabiliser's order, and its place in the pair.
@@ -101,9 +101,9 @@ def amounts_of(catalog: Catalog, size: int, composition: tuple[int, ...]) -> tup
     return tuple(amount // common for amount in amounts)
 
 
-def places_of(tree: Tree, levels: ShortArray, arrows: ShortArray) -> IntArray:
+def places_of(tree: Tree, levels: ShortArray) -> IntArray:
     """Places of several words, for labelings of any size. The first word, -1, is no rank."""
-    keys = sort_keys(tree, levels, arrows)
+    keys = sort_keys(tree, levels, np.full_like(levels, EMPTY))
     width = -(-len(keys[0]) // 4) * 4
     words = np.frombuffer(b"".join(key.ljust(width, b"\0") for key in keys), ">u4")
     return np.insert(words.reshape(len(keys), -1).astype(np.int64), 0, -1, axis=1)
@@ -117,6 +117,4 @@ def labelings_of(tree: Tree, places: IntArray) -> tuple[ShortArray, ShortArray]:
     end = len(tree.placed) * -(-sites // 8)
     elsewhere = np.unpackbits(data[:, :end].reshape(len(data), len(tree.placed), -1), axis=2)
     levels = elsewhere[..., :sites].argmin(axis=1).astype(np.int16)
-    arrows = np.full(levels.shape, EMPTY, np.int16)
-    arrows[tree.levels[levels, DISPLACED] > 0] = data[:, end : end + tree.arrows].ravel()
-    return levels, arrows
+    return levels, np.full_like(levels, EMPTY)

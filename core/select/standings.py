@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from core.arrays import IntArray
+from core.arrays import AnyArray, IntArray, ShortArray
 from core.search.pairs import Pair, Workbench
-from core.select.shortlist import Shortlist, Source, amounts_of
+from core.select.shortlist import Shortlist, Source, amounts_of, places_of
 
 Key = tuple[int, int]
 
@@ -45,6 +45,19 @@ class Standings:
             if len(best) == self.places:
                 first, second = best.keys[-1].tolist()
                 contest.bar = first, second
+
+    def enter_labelings(
+        self, pair: Pair, keys: IntArray, orders: IntArray, levels: ShortArray
+    ) -> None:
+        """The labelings have their smallest locations."""
+        if (better := self.beat_bar(pair, keys)).any():
+            places = places_of(self._bench.tree(pair), levels[better])
+            self.enter(pair, keys[better], orders[better], places)
+
+    def beat_bar(self, pair: Pair, keys: IntArray) -> AnyArray:
+        first, second = self.bar(pair) or (1, 0)
+        better: AnyArray = (keys[:, 0] < first) | (keys[:, 0] == first) & (keys[:, 1] < second)
+        return better
 
     def shortlist(self) -> Shortlist:
         lists = (one for contest in self._contests.values() for one in contest.lists)

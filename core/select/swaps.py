@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import AnyArray, FloatArray, IntArray, ShortArray
+from core.arrays import FloatArray, IntArray, ShortArray
 from core.compiled import inlined, kernel
 from core.select.board import Board
 from core.select.fields import relabel, spread, trial
-from core.select.keepers import Keepers, mark, mixed, offer
+from core.select.keepers import Keepers, mark, mixed, offer, worst_of
 from core.select.quasirandom import Aim
 
 BLOCKS = 400
@@ -45,102 +45,140 @@ class Cooling(NamedTuple):
     seed: int
 
 
-@kernel
+class _Position(NamedTuple):
+    """Where a chain is, and all that it carries along."""
+
+    state: ShortArray
+    order: IntArray
+    """The sites that can swap, by pool and level."""
+    spans: IntArray
+    """For each place in `order`: its pool's start, the places of the pool's other levels, and its
+    level's start and size."""
+    labels: IntArray
+    patterns: IntArray
+    fields: IntArray
+    counts: IntArray
+    change: IntArray
+    slopes: IntArray
+    marks: IntArray
+    potentials: FloatArray
+
+
 def run_chain(board: Board, goal: Goal, state: ShortArray, cooling: Cooling, kept: Keepers) -> None:
     """Anneals `state`, the level of each site, and enters the legal states that it passes."""
-    costs, sites, broken = board.costs, len(state), len(goal.slopes)
-    labels, pattern = np.empty(sites, np.int64), costs.terms.first.copy()
-    fields = np.zeros((sites, _most(board.choices), broken + 1), np.int64)
-    counts, change = np.zeros(broken + 1, np.int64), np.zeros(broken + 1, np.int64)
-    slopes, marks = goal.slopes.copy(), np.zeros(sites, np.int64)
-    potentials, energy = costs.potentials.copy(), 0.0
-    for s in range(sites):
-        labels[s] = goal.labels[state[s]]
+    costs, features = board.costs, len(goal.slopes) + 1
+    pools, of_level = costs.pools, np.bincount(state)[state]
+    order = np.lexsort((state, pools))
+    order = order[(np.bincount(pools)[pools] > of_level)[order]]
+    ranks = pools[order].astype(np.int64) << 16 | state[order]
+    others = np.bincount(pools)[pools[order]] - of_level[order]
+    spans = (
+        ranks.searchsorted(ranks >> 16 << 16),
+        others,
+        ranks.searchsorted(ranks),
+        of_level[order],
+    )
+    position = _Position(
+        state,
+        order,
+        np.column_stack(spans),
+        goal.labels[state],
+        costs.terms.first.copy(),
+        np.zeros((len(state), board.choices.max(), features), np.int64),
+        np.zeros(features, np.int64),
+        np.zeros(features, np.int64),
+        goal.slopes.copy(),
+        np.zeros(len(state), np.int64),
+        costs.potentials.copy(),
+    )
+    _run_chain(board, goal, position, cooling, kept)
+
+
+@kernel
+def _run_chain(board: Board, goal: Goal, at: _Position, cooling: Cooling, kept: Keepers) -> None:
+    _cool(board, goal, at, cooling, kept, _take_up(board, goal, at, kept))
+
+
+@inlined
+def _take_up(board: Board, goal: Goal, at: _Position, kept: Keepers) -> float:
+    """Fills in the position from its state, and returns its energy."""
+    costs, energy = board.costs, 0.0
+    for s in range(len(at.state)):
         for row in range(board.own_starts[s], board.own_starts[s + 1]):
-            pattern[board.own[row, 0]] += board.own[row, 1] * labels[s]
-        mark(marks, kept.pair_colours, s, state[s] + 1)
-        if len(potentials):
-            q = goal.charges[state[s]]
-            energy += q * (potentials[s] + q * costs.coupling[s, s] / 2)
-            _charge(potentials, costs.coupling, s, q)
-    for n in range(len(pattern)):
-        counts[costs.features[pattern[n]]] += costs.values[pattern[n]]
-        spread(board, fields, labels, n, pattern[n], pattern[n], 0, -1)
-    for f in range(broken):
-        energy += counts[f] * float(slopes[f] + goal.curvatures[f] * counts[f])
-        slopes[f] += 2 * goal.curvatures[f] * counts[f]
-    worst = offer(kept, 0, goal.aim, counts, energy, state, marks)
+            at.patterns[board.own[row, 0]] += board.own[row, 1] * at.labels[s]
+        mark(at.marks, kept.pair_colours, s, at.state[s] + 1)
+        if len(at.potentials):
+            q = goal.charges[at.state[s]]
+            energy += q * (at.potentials[s] + q * costs.coupling[s, s] / 2)
+            _charge(at.potentials, costs.coupling, s, q)
+    for n in range(len(at.patterns)):
+        pattern = at.patterns[n]
+        at.counts[costs.features[pattern]] += costs.values[pattern]
+        spread(board, at.fields, at.labels, n, pattern, pattern, 0, -1)
+    for f in range(len(at.slopes)):
+        energy += at.counts[f] * float(at.slopes[f] + goal.curvatures[f] * at.counts[f])
+        at.slopes[f] += 2 * goal.curvatures[f] * at.counts[f]
+    return energy
 
-    # `order` has the sites that can swap, by pool and level. `spans` has, for each place in it,
-    # where its pool starts, the places of the pool's other levels, and its level's start and size.
-    order, spans, movable = np.empty(sites, np.int64), np.empty((sites, 4), np.int64), 0
-    for pool in range(_most(costs.pools) + 1):
-        opening = movable
-        for level in range(len(goal.labels)):
-            start = movable
-            for s in range(sites):
-                if state[s] == level and costs.pools[s] == pool:
-                    order[movable] = s
-                    movable += 1
-            for p in range(start, movable):
-                spans[p, 0], spans[p, 2], spans[p, 3] = opening, start, movable - start
-        for p in range(opening, movable):
-            spans[p, 1] = movable - opening - spans[p, 3]
-        if movable > opening and spans[opening, 1] == 0:
-            movable = opening
 
+@inlined
+def _cool(
+    board: Board, goal: Goal, at: _Position, cooling: Cooling, kept: Keepers, energy: float
+) -> None:
+    state, order, spans, labels, patterns, fields, counts, change, slopes, marks, potentials = at
+    coupling, broken = board.costs.coupling, len(slopes)
+    worst = offer(kept, worst_of(kept), goal.aim, counts, energy, state, marks)
     random, trials = np.uint64(cooling.seed), max(cooling.steps // BLOCKS, 1)
-    temperature, price, done = -1.0, 0.0, 0.0
-    while movable and done < 1:
+    temperature, price = -1.0, 0.0
+    for block in range(BLOCKS if len(order) else 0):
         uphill, taken, rise, legal, work, tried = 0, 0.0, 0.0, 0, 0, 0
-        while tried < trials and work * BLOCKS < cooling.work:
+        while tried < trials and work * BLOCKS <= cooling.work:
             tried += 1
             legal += counts[broken] == 0
             random += np.uint64(0x9E3779B97F4A7C15)
             bits = mixed(random)
-            p = np.int64(bits >> np.uint64(40)) * movable >> 24
-            r = spans[p, 0] + (np.int64(bits & np.uint64(0xFFFFFF)) * spans[p, 1] >> 24)
-            r += spans[p, 3] * (r >= spans[p, 2])
+            p = np.uint64(np.int64(bits >> np.uint64(40)) * len(order) >> 24)
+            other = spans[p, 0] + (np.int64(bits & np.uint64(0xFFFFFF)) * spans[p, 1] >> 24)
+            r = np.uint64(other + spans[p, 3] * (other >= spans[p, 2]))
             i, j = min(order[p], order[r]), max(order[p], order[r])
-            trial(board, fields, pattern, i, j, labels[i], labels[j], change)
-            gain = float(_gain(change, slopes, goal.curvatures))
-            q = goal.charges[state[j]] - goal.charges[state[i]]
+            trial(board, fields, patterns, i, j, labels[i], labels[j], change)
+            gain, q = float(_gain(change, slopes, goal.curvatures)), 0.0
             if len(potentials):
-                near = (costs.coupling[i, i] + costs.coupling[j, j]) / 2 - costs.coupling[i, j]
+                q = goal.charges[state[j]] - goal.charges[state[i]]
+                near = (coupling[i, i] + coupling[j, j]) / 2 - coupling[i, j]
                 gain += q * (potentials[i] - potentials[j] + q * near)
             if temperature < 0:  # The first block only looks around.
                 rise += abs(gain)
                 continue
             cost = gain + price * change[broken]
             if cost > 0.5:
-                chance = math.exp(-cost / temperature) if cost < _NEVER * temperature else 0.0
                 uphill += change[broken] == 0
+                if cost > _NEVER * temperature:
+                    continue
+                chance = math.exp(-cost / temperature)
                 taken += chance * (change[broken] == 0)
-                if chance == 0 or np.int64(mixed(bits) >> np.uint64(11)) > chance * 2.0**53:
+                if np.int64(mixed(bits) >> np.uint64(11)) > chance * 2.0**53:
                     continue
             order[p], order[r], energy = order[r], order[p], energy + gain
-            for f in range(broken):
+            for f in range(np.uint64(broken)):
                 slopes[f] += 2 * goal.curvatures[f] * change[f]
-            for f in range(broken + 1):
+            for f in range(np.uint64(broken + 1)):
                 counts[f] += change[f]
             state[i], state[j] = state[j], state[i]
-            for s, other, sign in ((i, j, 1), (j, i, -1)):
-                work += sites + relabel(board, fields, pattern, labels, s, goal.labels[state[s]])
-                mark(marks, kept.pair_colours, s, state[s] - state[other])
-                if len(potentials):
-                    _charge(potentials, costs.coupling, s, sign * q)
-            work += 4 * broken
+            for s, was, sign in ((i, j, 1), (j, i, -1)):
+                work += relabel(board, fields, patterns, labels, s, goal.labels[state[s]])
+                mark(marks, kept.pair_colours, s, state[s] - state[was])
+                _charge(potentials, coupling, s, sign * q)
+            work += len(state) + 4 * broken
             worst = offer(kept, worst, goal.aim, counts, energy, state, marks)
             if len(goal.aim.shells) and kept.keys[worst, 1] < 1e-11:
                 return
-        done += 1 / BLOCKS
-        rate = cooling.first_rate * (cooling.last_rate / cooling.first_rate) ** done
+        rate = cooling.first_rate * (cooling.last_rate / cooling.first_rate) ** (block / BLOCKS)
         if temperature < 0:
             price = 1 + rise / tried
             temperature = price / 2 / -math.log(rate)
         elif uphill:
             temperature *= min(max((rate * uphill / (taken + 1e-30)) ** 0.05, 0.8), 1.1)
-            temperature = min(temperature, 1e20)
         price = min(max(price * (1.1 if 2 * legal < tried else 0.96), 2.0), 1e20)
 
 
@@ -156,11 +194,3 @@ def _gain(change: IntArray, slopes: IntArray, curvatures: IntArray) -> int:
 def _charge(potentials: FloatArray, coupling: FloatArray, site: int, charge: float) -> None:
     for s in range(np.uint64(len(potentials))):
         potentials[s] += charge * coupling[np.uint64(site), s]
-
-
-@inlined
-def _most(numbers: AnyArray) -> int:
-    most = 0
-    for number in numbers:
-        most = max(most, number)
-    return most

@@ -1,4 +1,4 @@
-"""Scores worked out from atoms' Cartesian positions and spglib's operations, as they are defined."""
+"""Scores by their definitions, from atoms' positions and spglib's operations."""
 
 from collections import Counter
 from itertools import combinations, permutations, product
