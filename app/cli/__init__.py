@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import superenum
-from app.cli import enumeration, jobs, keys, serve
+from app.cli import enumeration, enumlib, jobs, keys, serve
 from app.cli.exits import Status, print_error, refused
 from worker.errors import SetupError, StorageFullError, StorageUnavailableError
 
@@ -22,6 +22,7 @@ cli.command()(enumeration.run)
 cli.command()(enumeration.order)
 cli.command()(enumeration.sqs)
 cli.add_typer(jobs.cli, name="jobs")
+cli.add_typer(enumlib.cli, name="enumlib")
 cli.command()(serve.serve)
 cli.command()(serve.api)
 cli.command()(serve.worker)
