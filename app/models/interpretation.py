@@ -65,6 +65,7 @@ class Composition(BaseModel):
         "The atoms on each sublattice.", {"#1": {"Cu": 1, "Au": 1}}
     )
     displaced: dict[str, int] = doc("The atoms that carry an arrow.", {"Au": 1})
+    net_moment: float | None = doc("With `spins`, the sum of the moments.", 0, default=None)
 
 
 class SkippedSize(BaseModel):
@@ -74,8 +75,8 @@ class SkippedSize(BaseModel):
     reason: str = doc("The rule that excludes it.", "1/2 of 3 sites is not a whole number.")
 
 
-class Interpretation(BaseModel):
-    """How the request was understood. Check it before you trust a list."""
+class ParentInterpretation(BaseModel):
+    """How the parent was understood."""
 
     space_group: SpaceGroup = doc("The parent's symmetry.")
     primitive_cell: PrimitiveCell = doc("The parent's primitive cell.")
@@ -83,16 +84,21 @@ class Interpretation(BaseModel):
         "For each site of the request, the first site that is equivalent to it.", [0]
     )
     species: list[str] = doc("The list that a structure's `labeling` indexes.", ["Cu", "Au"])
+    sublattices: list[Sublattice] = doc("The groups of sites that share their counts.")
+    overlap_rules: list[MinDistance] = doc(
+        "The rules that `avoid_overlap` added, for pairs with a partly filled site.", default=[]
+    )
+
+
+class Interpretation(ParentInterpretation):
+    """How the request was understood. Check it before you trust a list."""
+
     directions: list[list[float]] = doc(
         "The Cartesian unit vectors that a structure's `directions` indexes.",
         [[1, 0, 0], [-1, 0, 0]],
     )
     charges: dict[str, float] | None = doc(
         "The charges in use, with `charge_neutral` or `lowest_energy`.", {"Ca": 2, "O": -2}
-    )
-    sublattices: list[Sublattice] = doc("The groups of sites that share their counts.")
-    overlap_rules: list[MinDistance] = doc(
-        "The rules that `avoid_overlap` added, for pairs with a partly filled site.", default=[]
     )
     keep_superperiodic: bool = doc("Whether repeats of a smaller cell are kept.", False)
     supercell_count: int = doc("The distinct supercells.", 55)

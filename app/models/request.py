@@ -21,6 +21,7 @@ from app.models.select import Select
 
 _PARENT = {"lattice": FCC, "sites": [MIXED_SITE]}
 EXAMPLE = {"name": "Cu-Au on fcc", "parent": _PARENT, "sizes": {"min": 1, "max": 8}}
+OPEN_EXAMPLE = {"parent": _PARENT, "composition": {"Au": "1/4"}}
 
 
 class OpenRequest(Strict):

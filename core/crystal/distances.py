@@ -17,6 +17,7 @@ from core.crystal.problem import MinDistance, Problem
 from core.crystal.selectors import read_selector
 from core.crystal.species import VACANCY, element_of
 from core.errors import Remedy, too_large
+from core.text import listed
 
 MAX_CLOSE_PAIRS = 2_000_000
 """Within the distance of one rule, for each cell of the parent."""
@@ -61,12 +62,18 @@ class Ruler:
                 loosen = Remedy(f"Allow {_pair(rule)} at {distance:g} Å.", distance_rules(looser))
                 yield self._breach(rule, Cause(field, _text(rule), (loosen, drop)), shell)
 
-    def overlaps(self, partial_only: bool = True) -> Iterator[Breach]:
-        """For each pair of elements whose atoms can overlap."""
+    def overlaps(self) -> list[Breach]:
+        """For each pair of elements whose atoms can overlap, where one may be absent."""
+        return list(self._overlaps(np.ones_like(self._partial), self._partial))
+
+    def unavoidable(self) -> list[Breach]:
+        """The same between sites that are never empty."""
+        return list(self._overlaps(~self._partial, ~self._partial))
+
+    def _overlaps(self, among: AnyArray, judged: AnyArray) -> Iterator[Breach]:
         elements = np.array([element_of(name) for name in self._catalog.species])
-        found = elements[self._occupants.species]
-        judged = self._partial if partial_only else np.ones_like(self._partial)
-        allow = Remedy("Allow atoms to overlap.", {"avoid_overlap": None})
+        found = np.where(among, elements[self._occupants.species], "")
+        allow = Remedy("Allow atoms to overlap.", {"avoid_overlap": False})
         names = [name for name in dict.fromkeys(found.tolist()) if is_element(name)]
         for a, b in combinations_with_replacement(names, 2):
             rule = MinDistance((a, b), overlap_distance(a, b))
@@ -119,6 +126,12 @@ class Ruler:
         ends = [column[end] for end in (near.first, near.second) for column in (sites, labels)]
         rows = np.column_stack([*ends, near.cells])
         return Breach(rule, cause, rows, float(near.distances.min()))
+
+
+def shortest_first(breaches: list[Breach]) -> str:
+    """The worst few, in words."""
+    worst = sorted(breaches, key=lambda breach: breach.shortest / breach.rule.distance)
+    return listed((f"{_pair(breach.rule)} at {breach.shortest:.2f} Å" for breach in worst), 4)
 
 
 def _shells(near: Neighbours) -> Iterator[tuple[float, Neighbours]]:

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import IntArray
 from core.crystal.catalog import Catalog
 from core.crystal.closure import Placement, closed, exclusions
-from core.crystal.distances import Breach, Ruler
+from core.crystal.distances import Breach, Ruler, shortest_first
 from core.crystal.elements import is_element
 from core.crystal.exclusions import Cause, Exclusions
 from core.crystal.patches import AVOID_OVERLAP
@@ -41,12 +41,12 @@ def forbid(
     forbidden = [(ASSEMBLIES, closed(alternatives, symmetry))] if len(alternatives) else []
     forbidden += [(breach.cause, images(breach)) for breach in ruler.min_distances(problem)]
     if problem.avoid_overlap:
-        overlaps = list(ruler.overlaps())
+        overlaps = ruler.overlaps()
         forbidden += [(breach.cause, images(breach)) for breach in overlaps]
         added = [breach.rule for breach in overlaps]
         notices += _without_radii(catalog)
     elif VACANCY in catalog.species and in_angstroms(catalog.lattice, catalog.surface):
-        overlaps = list(ruler.overlaps())
+        overlaps = ruler.overlaps()
         known = {tuple(row) for _, rows in forbidden if overlaps for row in rows.tolist()}
         left = [b for b in overlaps if not known.issuperset(map(tuple, images(b).tolist()))]
         notices += _overlap_warning(left)
@@ -59,13 +59,9 @@ def forbid(
 def _overlap_warning(breaches: list[Breach]) -> list[Notice]:
     if not breaches:
         return []
-    pairs = [
-        f"{'–'.join(breach.rule.between)} at {breach.shortest:.2f} Å"
-        for breach in sorted(breaches, key=lambda breach: breach.shortest / breach.rule.distance)
-    ]
     message = (
-        f"Some structures may have atoms too close to exist together: {listed(pairs, 4)}. Set "
-        "avoid_overlap to true to leave those structures out."
+        f"Some structures may have atoms too close to exist together: {shortest_first(breaches)}. "
+        "Set avoid_overlap to true to leave those structures out."
     )
     return [Notice("atoms_overlap", message, (AVOID_OVERLAP,))]
 

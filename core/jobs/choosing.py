@@ -20,7 +20,7 @@ from core.crystal.packing import Bound, UndecidedError, pack
 from core.crystal.problem import CellChoice
 from core.crystal.species import VACANCY, atoms_of
 from core.crystal.supercells import Superlattices
-from core.errors import Notice, Remedy, RequestError
+from core.errors import RequestError
 
 MOST_REJECTED = 200
 """So many cells may turn out to have no room for the atoms, before the choice is given up."""
@@ -28,9 +28,7 @@ MOST_TESTED = 20
 """Once so many cells are known to keep the rules of distance, the rest are taken on trust."""
 
 
-def choose_supercells(
-    rules: Rules, choice: CellChoice, notices: list[Notice]
-) -> dict[int, Superlattices]:
+def choose_supercells(rules: Rules, choice: CellChoice) -> dict[int, Superlattices]:
     """By size, and within a size the most compact first."""
     catalog, exclusions = rules.catalog, rules.parent.exclusions
     sizes = _sizes(rules, choice)
@@ -41,10 +39,6 @@ def choose_supercells(
     chosen: dict[int, list[Cell]] = defaultdict(list)
     for cell in islice(ranked, choice.count):
         chosen[cell.size].append(cell)
-    if (found := sum(map(len, chosen.values()))) < choice.count:
-        message = f"Only {found} of the {choice.count} supercells asked for can meet the request."
-        fewer = Remedy(f"Ask for {found}.", {"choose_supercell": {"count": found}})
-        notices.append(Notice("fewer_supercells", message, (fewer,)))
     return {
         size: Superlattices(np.array([c.hnf for c in alike]), [c.multiplicity for c in alike])
         for size, alike in sorted(chosen.items())

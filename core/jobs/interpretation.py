@@ -13,6 +13,7 @@ from core.jobs.summary import (
     ActualOccupancy,
     Composition,
     Interpretation,
+    ParentInterpretation,
     PrimitiveSite,
     Sublattice,
 )
@@ -29,6 +30,21 @@ def interpret(
     charges: list[float] | None,
 ) -> Interpretation:
     """`blocks` gives each size in use, its number of supercells and its compositions."""
+    catalog = parent.catalog
+    shown = islice(((size, row) for size, _, rows in blocks for row in rows), COMPOSITIONS_SHOWN)
+    return {
+        **interpret_parent(parent, rules, [size for size, _, _ in blocks]),
+        "directions": catalog.directions.tolist(),
+        "charges": None if charges is None else dict(zip(catalog.species, charges, strict=True)),
+        "keep_superperiodic": keep_superperiodic,
+        "supercell_count": sum(supercells for _, supercells, _ in blocks),
+        "composition_count": sum(len(rows) for _, _, rows in blocks),
+        "compositions": [_composition(rules, size, row.tolist()) for size, row in shown],
+        "skipped_sizes": [{"size": size, "reason": skipped[size]} for size in sorted(skipped)],
+    }
+
+
+def interpret_parent(parent: Parent, rules: Rules, sizes: list[int]) -> ParentInterpretation:
     catalog, symmetry = parent.catalog, parent.symmetry
     first = np.unique(symmetry.primitive_site, return_index=True)[1].tolist()
     sites = [
@@ -45,8 +61,7 @@ def interpret(
         for site, orbit in zip(parent.sites, symmetry.orbits.tolist(), strict=True)
         for index in site.inputs
     }
-    shown = islice(((size, row) for size, _, rows in blocks for row in rows), COMPOSITIONS_SHOWN)
-    return Interpretation(
+    return ParentInterpretation(
         space_group={**symmetry.group, "rotations": len(parent.action.rotations)},
         primitive_cell={
             "lattice": parent.primitive_lattice.tolist(),
@@ -55,18 +70,11 @@ def interpret(
         },
         input_orbits=[input_orbits.get(index, index) for index in range(max(input_orbits) + 1)],
         species=list(catalog.species),
-        directions=catalog.directions.tolist(),
-        charges=None if charges is None else dict(zip(catalog.species, charges, strict=True)),
-        sublattices=_sublattices(parent, rules, [size for size, _, _ in blocks]),
+        sublattices=_sublattices(parent, rules, sizes),
         overlap_rules=[
             {"between": list(rule.between), "distance": rule.distance}
             for rule in parent.overlap_rules
         ],
-        keep_superperiodic=keep_superperiodic,
-        supercell_count=sum(supercells for _, supercells, _ in blocks),
-        composition_count=sum(len(rows) for _, _, rows in blocks),
-        compositions=[_composition(rules, size, row.tolist()) for size, row in shown],
-        skipped_sizes=[{"size": size, "reason": skipped[size]} for size in sorted(skipped)],
     )
 
 
@@ -109,9 +117,13 @@ def _composition(rules: Rules, size: int, counts: list[int]) -> Composition:
     for i in catalog.fixed:
         if (name := catalog.sites[i].sublattice) is not None:
             by_sublattice[name][catalog.species[catalog.sites[i].species[0]]] += size
-    return Composition(
+    composition = Composition(
         size=size,
         counts=catalog.counts(size, counts),
         by_sublattice={name: dict(atoms) for name, atoms in by_sublattice.items()},
         displaced=dict(displaced),
     )
+    if catalog.magnetic:
+        moment = float(np.dot(counts, [colour.moment for colour in catalog.colours]))
+        composition["net_moment"] = round(moment, 9) + 0.0
+    return composition

@@ -101,7 +101,7 @@ def named_cells(rules: Rules, notices: list[Notice]) -> tuple[list[int], dict[in
         check_size(rules, problem.sizes[1])
         return list(range(problem.sizes[0], problem.sizes[1] + 1)), {}
     if problem.choose_supercell:
-        cells = choose_supercells(rules, problem.choose_supercell, notices)
+        cells = choose_supercells(rules, problem.choose_supercell)
     else:
         check_size(rules, max(given_sizes(problem.supercells or (), problem.surface)))
         cells = given_supercells(problem.supercells or (), rules.parent.action, notices)

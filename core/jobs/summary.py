@@ -1,7 +1,7 @@
 """The answer to "how many, and how was my request understood?", as plain JSON-ready data."""
 
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from core.crystal.symmetry import SpaceGroup
 from core.errors import Notice
@@ -47,6 +47,7 @@ class Composition(TypedDict):
     """The whole supercell."""
     by_sublattice: dict[str, dict[str, int]]
     displaced: dict[str, int]
+    net_moment: NotRequired[float]
 
 
 class SkippedSize(TypedDict):
@@ -59,18 +60,21 @@ class DistanceRule(TypedDict):
     distance: float
 
 
-class Interpretation(TypedDict):
+class ParentInterpretation(TypedDict):
     space_group: SpaceGroup
     primitive_cell: PrimitiveCell
     input_orbits: list[int]
     """For each site of the request, the first site that is equivalent to it."""
     species: list[str]
-    directions: list[list[float]]
-    charges: dict[str, float] | None
-    """The charges in use, with `charge_neutral` or `lowest_energy`."""
     sublattices: list[Sublattice]
     overlap_rules: list[DistanceRule]
     """What `avoid_overlap` added."""
+
+
+class Interpretation(ParentInterpretation):
+    directions: list[list[float]]
+    charges: dict[str, float] | None
+    """The charges in use, with `charge_neutral` or `lowest_energy`."""
     keep_superperiodic: bool
     supercell_count: int
     composition_count: int
