@@ -25,8 +25,9 @@ from core.select.standings import Key, Standings
 from core.select.swaps import Cooling, Goal, run_chain
 from core.select.tiles import tilings
 
-HOT, WARM, COLD = 0.15, 0.003, 1e-5
-"""The share of uphill swaps that a chain accepts: at a random start, at a good one, at the end."""
+HOT, WARM, COLD = 0.15, 0.004, 5e-5
+"""The shares of uphill swaps that a chain accepts. A phase orders between the first two. An SQS
+has no such transition, and a tiled start is past it, so these begin at the second."""
 BOOST = 16
 """The extra weight of the shells that a chain is to match exactly."""
 _TILE_SITES, _TILE_SWEEPS, _TILE_SET_UP = 48, 400, 20_000
@@ -78,7 +79,7 @@ class Annealer:
             start = _scattered(tree.levels[:, COUNT], tree, tree.pools, random)
         share = 2 * len(tiled) or 1
         for state in tiled or [start]:
-            rates = WARM if tiled else HOT, COLD
+            rates = WARM if tiled or self.score.alloy else HOT, COLD
             cooling = Cooling(chain.steps // share, chain.work // share, *rates, _seed(random))
             run_chain(self._board, goal, state, cooling, kept)
         return self._enter(pair, tree, kept, standings)
@@ -87,13 +88,13 @@ class Annealer:
         labels = self.score.labels(tree).astype(np.int64)
         levels = labels, self.score.charges[tree.levels[:, POOL], labels]
         if not self.score.alloy:
-            return Goal(np.ones(1, np.int64), np.zeros(1, np.int64), _NO_AIM, *levels)
+            return Goal(np.array([1.0, 0.0]), np.zeros(2), _NO_AIM, *levels)
         aim = self.score.alloy.aim(tree)
         weights = aim.weights.copy()
         weights[aim.shells[0] : aim.shells[min(shells, aim.matchable)]] *= BOOST
         curvatures = np.rint(weights * (2.0**52 / weights.max() / aim.targets.sum() ** 2))
         slopes = np.rint(-2 * curvatures * aim.targets)
-        return Goal(slopes.astype(np.int64), curvatures.astype(np.int64), aim, *levels)
+        return Goal(np.append(slopes, 0), np.append(curvatures, 0), aim, *levels)
 
     def _from_tiles(
         self, tree: Tree, goal: Goal, chain: Chain, random: np.random.Generator

@@ -22,7 +22,7 @@ class Costs(NamedTuple):
 
     terms: Terms
     features: IntArray
-    values: IntArray
+    values: FloatArray
     potentials: FloatArray
     coupling: FloatArray
     pools: ShortArray
@@ -66,7 +66,7 @@ def costs_of(
     return Costs(
         Terms(*(np.concatenate(both) for both in zip(terms, rules, strict=True))),
         np.concatenate([features, np.full(len(shown) + 1, broken)]),
-        np.concatenate([values, shown, [0]]).astype(np.int64),
+        np.concatenate([values, shown, [0]]),
         potentials,
         coupling,
         pools,

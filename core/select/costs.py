@@ -9,12 +9,10 @@ from core.crystal.exclusions import Exclusions
 from core.search.pairs import Pair, Workbench
 from core.select.score import Score
 
-WORK_SECONDS = 0.8e-9
+WORK_SECONDS = 1.2e-9
 """To change one entry of a field."""
 SET_UP_SECONDS = 3e-3
 """For one chain."""
-_ACCEPTED = 0.035
-"""Of a chain's swaps."""
 
 
 def ranking_seconds(score: Score, bench: Workbench, pairs: Iterable[Pair], enough: float) -> float:
@@ -52,7 +50,8 @@ def step_seconds(score: Score, size: int, exclusions: Exclusions | None) -> floa
     shared = sum(count * k * (k - 1) for count, k in terms) * size / sites**2
     work = sum(count * k * (4 + 2 * labels * (k - 1)) for count, k in terms) * size / sites
     accepting = (2 * (work + sites) + 4 * _features(score)) * WORK_SECONDS
-    return (18 + 0.3 * _features(score) + 6 * shared) * 1e-9 + _ACCEPTED * accepting
+    trying = (45 + 25 * bool(score.electrostatics) + 0.6 * _features(score) + 13 * shared) * 1e-9
+    return trying + (0.003 if score.alloy else 0.04) * accepting
 
 
 def field_entries(score: Score, size: int) -> int:

@@ -3,41 +3,53 @@
 So a trial swap reads four rows, and only one that is accepted touches the neighbours.
 """
 
+import numba
 import numpy as np
 
-from core.arrays import IntArray
+from core.arrays import FloatArray, IntArray
 from core.compiled import inlined
 from core.select.board import Board
 
 
-@inlined
+# Every number is whole, so the order of additions cannot matter, and the loop may use vectors.
+@numba.njit(fastmath={"reassoc", "contract"}, forceinline=True, _nrt=False, no_cpython_wrapper=True)
 def trial(
     board: Board,
-    fields: IntArray,
-    pattern: IntArray,
+    fields: FloatArray,
+    patterns: IntArray,
+    labels: IntArray,
     i: int,
     j: int,
-    a: int,
-    b: int,
-    change: IntArray,
-) -> None:
-    """Writes what swapping label a on site i with label b on the higher site j would change."""
-    s, t, x, y = np.uint64(i), np.uint64(j), np.uint64(a), np.uint64(b)
+    slopes: FloatArray,
+    curvatures: FloatArray,
+    change: FloatArray,
+) -> float:
+    """Writes how swapping sites i < j would change each feature, and returns the goal's change."""
+    s, t, gain = np.uint64(i), np.uint64(j), 0.0
+    a, b = np.uint64(labels[s]), np.uint64(labels[t])
     for f in range(np.uint64(len(change))):
-        change[f] = fields[s, y, f] - fields[s, x, f] + fields[t, x, f] - fields[t, y, f]
-    features, values, both = board.costs.features, board.costs.values, i * len(fields) + j
-    for row in range(
-        np.uint64(board.shared_starts[both]), np.uint64(board.shared_starts[both + 1])
-    ):
-        old = pattern[np.uint64(board.shared[row, 0])]
-        one, two = (b - a) * board.shared[row, 1], (a - b) * board.shared[row, 2]
-        for shown, sign in ((old, 1), (old + one, -1), (old + two, -1), (old + one + two, 1)):
-            change[np.uint64(features[np.uint64(shown)])] += sign * values[np.uint64(shown)]
+        change[f] = by = fields[s, b, f] - fields[s, a, f] + fields[t, a, f] - fields[t, b, f]
+        gain += by * (slopes[f] + curvatures[f] * by)
+    features, values, step = board.costs.features, board.costs.values, labels[t] - labels[s]
+    starts, both = board.shared_starts, np.uint64(i * len(fields) + j)
+    for row in range(np.uint64(starts[both]), np.uint64(starts[both + np.uint64(1)])):
+        old = patterns[np.uint64(board.shared[row, 0])]
+        one, two = step * board.shared[row, 1], -step * board.shared[row, 2]
+        for shown, sign in (
+            (old, 1.0),
+            (old + one, -1.0),
+            (old + two, -1.0),
+            (old + one + two, 1.0),
+        ):
+            f, by = np.uint64(features[np.uint64(shown)]), sign * values[np.uint64(shown)]
+            gain += by * (slopes[f] + curvatures[f] * (2 * change[f] + by))
+            change[f] += by
+    return gain
 
 
 @inlined
 def relabel(
-    board: Board, fields: IntArray, pattern: IntArray, labels: IntArray, site: int, label: int
+    board: Board, fields: FloatArray, pattern: IntArray, labels: IntArray, site: int, label: int
 ) -> int:
     """Returns the entries of fields that were changed."""
     step, work = label - labels[site], 0
@@ -45,19 +57,19 @@ def relabel(
     for row in range(board.own_starts[site], board.own_starts[site + 1] * (step != 0)):
         n = board.own[row, 0]
         old, pattern[n] = pattern[n], pattern[n] + step * board.own[row, 1]
-        work += spread(board, fields, labels, n, old, pattern[n], 1, site)
+        work += spread(board, fields, labels, n, old, pattern[n], 1.0, site)
     return work
 
 
 @inlined
 def spread(
     board: Board,
-    fields: IntArray,
+    fields: FloatArray,
     labels: IntArray,
     term: int,
     old: int,
     new: int,
-    times: int,
+    times: float,
     skipped: int,
 ) -> int:
     """In the fields of a term's sites, the new pattern takes the place of `times` the old."""

@@ -31,7 +31,7 @@ def offer(
     kept: Keepers,
     worst: int,
     aim: Aim,
-    counts: IntArray,
+    counts: FloatArray,
     energy: float,
     state: ShortArray,
     marks: IntArray,

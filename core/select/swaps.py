@@ -28,8 +28,9 @@ class Goal(NamedTuple):
     Where the `aim` has shells, the best states are kept by that instead.
     """
 
-    slopes: IntArray
-    curvatures: IntArray
+    slopes: FloatArray
+    curvatures: FloatArray
+    """These are whole, and 0 for the last feature."""
     aim: Aim
     labels: IntArray
     charges: FloatArray
@@ -56,17 +57,17 @@ class _Position(NamedTuple):
     level's start and size."""
     labels: IntArray
     patterns: IntArray
-    fields: IntArray
-    counts: IntArray
-    change: IntArray
-    slopes: IntArray
+    fields: FloatArray
+    counts: FloatArray
+    change: FloatArray
+    slopes: FloatArray
     marks: IntArray
     potentials: FloatArray
 
 
 def run_chain(board: Board, goal: Goal, state: ShortArray, cooling: Cooling, kept: Keepers) -> None:
     """Anneals `state`, the level of each site, and enters the legal states that it passes."""
-    costs, features = board.costs, len(goal.slopes) + 1
+    costs, features = board.costs, len(goal.slopes)
     pools, of_level = costs.pools, np.bincount(state)[state]
     order = np.lexsort((state, pools))
     order = order[(np.bincount(pools)[pools] > of_level)[order]]
@@ -84,9 +85,9 @@ def run_chain(board: Board, goal: Goal, state: ShortArray, cooling: Cooling, kep
         np.column_stack(spans),
         goal.labels[state],
         costs.terms.first.copy(),
-        np.zeros((len(state), board.choices.max(), features), np.int64),
-        np.zeros(features, np.int64),
-        np.zeros(features, np.int64),
+        np.zeros((len(state), board.choices.max(), features)),
+        np.zeros(features),
+        np.zeros(features),
         goal.slopes.copy(),
         np.zeros(len(state), np.int64),
         costs.potentials.copy(),
@@ -114,9 +115,9 @@ def _take_up(board: Board, goal: Goal, at: _Position, kept: Keepers) -> float:
     for n in range(len(at.patterns)):
         pattern = at.patterns[n]
         at.counts[costs.features[pattern]] += costs.values[pattern]
-        spread(board, at.fields, at.labels, n, pattern, pattern, 0, -1)
+        spread(board, at.fields, at.labels, n, pattern, pattern, 0.0, -1)
     for f in range(len(at.slopes)):
-        energy += at.counts[f] * float(at.slopes[f] + goal.curvatures[f] * at.counts[f])
+        energy += at.counts[f] * (at.slopes[f] + goal.curvatures[f] * at.counts[f])
         at.slopes[f] += 2 * goal.curvatures[f] * at.counts[f]
     return energy
 
@@ -126,7 +127,7 @@ def _cool(
     board: Board, goal: Goal, at: _Position, cooling: Cooling, kept: Keepers, energy: float
 ) -> None:
     state, order, spans, labels, patterns, fields, counts, change, slopes, marks, potentials = at
-    coupling, broken = board.costs.coupling, len(slopes)
+    coupling, broken = board.costs.coupling, np.uint64(len(slopes) - 1)
     worst = offer(kept, worst_of(kept), goal.aim, counts, energy, state, marks)
     random, trials = np.uint64(cooling.seed), max(cooling.steps // BLOCKS, 1)
     temperature, price = -1.0, 0.0
@@ -141,8 +142,8 @@ def _cool(
             other = spans[p, 0] + (np.int64(bits & np.uint64(0xFFFFFF)) * spans[p, 1] >> 24)
             r = np.uint64(other + spans[p, 3] * (other >= spans[p, 2]))
             i, j = min(order[p], order[r]), max(order[p], order[r])
-            trial(board, fields, patterns, i, j, labels[i], labels[j], change)
-            gain, q = float(_gain(change, slopes, goal.curvatures)), 0.0
+            gain = trial(board, fields, patterns, labels, i, j, slopes, goal.curvatures, change)
+            q = 0.0
             if len(potentials):
                 q = goal.charges[state[j]] - goal.charges[state[i]]
                 near = (coupling[i, i] + coupling[j, j]) / 2 - coupling[i, j]
@@ -160,16 +161,15 @@ def _cool(
                 if np.int64(mixed(bits) >> np.uint64(11)) > chance * 2.0**53:
                     continue
             order[p], order[r], energy = order[r], order[p], energy + gain
-            for f in range(np.uint64(broken)):
+            for f in range(np.uint64(len(slopes))):
                 slopes[f] += 2 * goal.curvatures[f] * change[f]
-            for f in range(np.uint64(broken + 1)):
                 counts[f] += change[f]
             state[i], state[j] = state[j], state[i]
             for s, was, sign in ((i, j, 1), (j, i, -1)):
                 work += relabel(board, fields, patterns, labels, s, goal.labels[state[s]])
                 mark(marks, kept.pair_colours, s, state[s] - state[was])
                 _charge(potentials, coupling, s, sign * q)
-            work += len(state) + 4 * broken
+            work += len(state) + 2 * len(slopes)
             worst = offer(kept, worst, goal.aim, counts, energy, state, marks)
             if len(goal.aim.shells) and kept.keys[worst, 1] < 1e-11:
                 return
@@ -180,14 +180,6 @@ def _cool(
         elif uphill:
             temperature *= min(max((rate * uphill / (taken + 1e-30)) ** 0.05, 0.8), 1.1)
         price = min(max(price * (1.1 if 2 * legal < tried else 0.96), 2.0), 1e20)
-
-
-@inlined
-def _gain(change: IntArray, slopes: IntArray, curvatures: IntArray) -> int:
-    total = 0
-    for f in range(np.uint64(len(slopes))):
-        total += change[f] * (slopes[f] + curvatures[f] * change[f])
-    return total
 
 
 @inlined
