@@ -6,112 +6,107 @@ kernel, its callees and constants, the argument types, the processor and the com
 changes its meaning, and a second install of the same code finds the first one's.
 """
 
-import hashlib
+import fcntl
 import os
 import pickle
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from types import CodeType
 from typing import Any
-from uuid import uuid4
 
-import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
-from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+
+from core.kernel_digest import checksum, code_digest, compiler_name
+
+SPARE_FOLDERS: list[Path] = []
+"""For what the usual folder lacks, where that cannot be written."""
+
+_PATIENCE_SECONDS = 120
 
 
 def cache_folder() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen) / "kernels"
-    return (
-        Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "superenum" / "kernels"
-    )
+    # A container's user may have no home, and then no folder to write to.
+    home = Path("/", os.path.expanduser("~"))  # noqa: PTH111
+    return Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache") / "superenum" / "kernels"
 
 
-@cache
-def compiler_name() -> str:
-    """All that shapes machine code besides its source."""
-    processor = cpu_target.target_context.codegen().magic_tuple()
-    checks = numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
-    return repr((processor, numba.__version__, sys.version_info[:2], checks))
-
-
-@cache
-def code_digest(function: Any) -> str:
-    """Equal for compiled functions that have the same code, callees and constants."""
-    source, options = function.py_func, sorted(function.targetoptions.items())
-    parts = [source.__module__, source.__qualname__, repr(options), repr(source.__defaults__)]
-    for code in _with_nested(source.__code__):
-        constants = [value for value in code.co_consts if not isinstance(value, CodeType)]
-        parts += [code.co_code.hex(), repr(constants), repr(code.co_names)]
-        parts += [_describe(source.__globals__.get(name)) for name in code.co_names]
-    return _hash("\n".join(parts).encode())
-
-
-def _with_nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for value in code.co_consts:
-        if isinstance(value, CodeType):
-            yield from _with_nested(value)
-
-
-def _describe(value: object) -> str:
-    if isinstance(value, Dispatcher):
-        return code_digest(value)
-    if isinstance(value, int | float | str | bytes | tuple):
-        return repr(value)
-    if isinstance(value, type):
-        return repr(getattr(value, "_fields", ()))
-    module = getattr(value, "__module__", "")
-    # An intrinsic builds its code with whatever its module holds.
-    return _file_digest(module) if module.startswith("core.") else ""
-
-
-@cache
-def _file_digest(module: str) -> str:
-    return _hash(Path(sys.modules[module].__file__ or "").read_bytes())
-
-
-def _hash(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:32]
+def write_file(file: Path, data: bytes) -> bool:
+    """Whole or not at all, whoever else writes it at the same time."""
+    unfinished = file.with_name(os.urandom(16).hex())
+    with suppress(OSError):
+        try:
+            file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            unfinished.write_bytes(data)
+            unfinished.replace(file)
+            return True
+        finally:
+            unfinished.unlink(missing_ok=True)
+    return False
 
 
 class KernelCache(NullCache):
     """One kernel's files. A file that cannot be read or written only costs a compilation."""
 
-    def __init__(self, kernel: Callable[..., Any]) -> None:
+    def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
 
+    def read(self, signature: Any) -> bytes | None:
+        for file in self._files(signature):
+            with suppress(OSError):
+                expected, _, data = file.read_bytes().partition(b"\n")
+                if expected == checksum(data).encode():
+                    return data
+        return None
+
+    @contextmanager
+    def turn(self, signature: Any, wait: bool = True) -> Iterator[bool]:
+        """Keeps other processes from compiling the same, and says whether none of them is.
+
+        It only saves work, so a holder that is frozen or a folder without locks stops nobody.
+        """
+        deadline, busy = time.monotonic() + _PATIENCE_SECONDS * wait, False
+        with ExitStack() as stack:
+            for file in self._files(signature):
+                with suppress(OSError):
+                    file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                    lock = stack.enter_context(file.with_suffix(".lock").open("w"))
+                    while (busy := _is_held(lock.fileno())) and time.monotonic() < deadline:
+                        time.sleep(0.02)
+                    break
+            yield not busy
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        try:
-            checksum, _, data = self._file(sig).read_bytes().partition(b"\n")
-        except OSError:
+        if (data := self.read(sig)) is None:
             return None
-        if checksum != _hash(data).encode():
-            return None
+        # Machine code needs only the runtime. The rest of the compiler is slow to import.
+        rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *pickle.loads(data))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
             raise TypeError(f"{self._kernel.__name__} uses a global array, so it cannot be cached.")
-        file, data = self._file(sig), dumps(cres._reduce())
-        unfinished = file.with_name(uuid4().hex)
-        with suppress(OSError):
-            try:
-                file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                unfinished.write_bytes(_hash(data).encode() + b"\n" + data)
-                unfinished.replace(file)
-            finally:
-                unfinished.unlink(missing_ok=True)
+        data = dumps(cres._reduce())
+        for file in self._files(sig):
+            if write_file(file, checksum(data).encode() + b"\n" + data):
+                return
 
-    def _file(self, signature: Any) -> Path:
+    def _files(self, signature: Any) -> list[Path]:
         fields = [getattr(argument, "fields", None) for argument in signature]
         key = f"{code_digest(self._kernel)} {signature} {fields} {compiler_name()}"
-        return cache_folder() / f"{self._kernel.__name__}-{_hash(key.encode())}"
+        name = f"{self._kernel.__name__}-{checksum(key.encode())}"
+        return [folder / name for folder in (cache_folder(), *SPARE_FOLDERS)]
+
+
+def _is_held(descriptor: int) -> bool:
+    """Takes the lock if it is free. It goes with the process, and not to a forked child."""
+    try:
+        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return True
+    return False

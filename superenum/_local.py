@@ -7,9 +7,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from weakref import WeakSet
 
 from superenum._errors import ServiceError
+from superenum._progress import Progress
 
 _running: "WeakSet[LocalService]" = WeakSet()
 _spare: "list[LocalService]" = []
@@ -24,8 +26,7 @@ def service_root() -> Path:
 class LocalService:
     """It starts at once. Its processes and data go with `stop`, or when this process dies.
 
-    Limits come from the environment as usual. Its warnings, such as the one that kernels are
-    being compiled, go to standard error.
+    Limits come from the environment as usual. Its warnings go to standard error.
     """
 
     def __init__(self, workers: int | None = None) -> None:
@@ -36,7 +37,7 @@ class LocalService:
                 'as in superenum.Client("http://lab:8000") or --url http://lab:8000.',
             )
         self._owner = os.getpid()
-        self._report: dict[str, str] | None = None
+        self._report: dict[str, Any] | None = None
         # -P keeps the working directory off the import path. In a session of its own the service
         # outlives Ctrl-C, and it stops when its standard input closes.
         self._process = subprocess.Popen(
@@ -49,16 +50,22 @@ class LocalService:
         )
         _running.add(self)
 
-    def address(self) -> tuple[str, str]:
+    def address(self, quiet: bool = False) -> tuple[str, str]:
         """Its URL, and the key that keeps the machine's other users out. Waits for its start."""
         if self._report is None:
-            assert self._process.stdout is not None
-            self._report = json.loads(self._process.stdout.readline() or "{}")
+            self._report = self._read_report(quiet)
         if "url" not in self._report:
             cause = self._report.get("error", "The temporary service did not start.")
             self.stop()
             raise ServiceError("setup_error", cause)
         return self._report["url"], self._report["key"]
+
+    def _read_report(self, quiet: bool) -> dict[str, Any]:
+        assert self._process.stdout is not None
+        with Progress(quiet) as progress:
+            while "compiling" in (report := json.loads(self._process.stdout.readline() or "{}")):
+                progress.show("Compiling the search, once", report["compiling"], None)
+        return dict(report)
 
     @property
     def running(self) -> bool:

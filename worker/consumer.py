@@ -1,4 +1,4 @@
-"""A worker process: a Celery consumer that runs units, and a thread that keeps its lease."""
+"""A worker process: a consumer that runs units, and a thread that keeps its lease."""
 
 import logging
 import os
@@ -7,9 +7,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from celery.worker import WorkController
-
-from worker.broker import TASK, Broker
+from worker.broker import Broker
 from worker.errors import StorageFullError, StorageUnavailableError
 from worker.runner import Runner
 from worker.settings import Settings
@@ -19,13 +17,16 @@ log = logging.getLogger(__name__)
 
 
 def run_worker(
-    settings: Settings, name: str, predecessor: str | None, ready: Callable[[], None]
+    settings: Settings,
+    broker: Broker,
+    name: str,
+    predecessor: str | None,
+    ready: Callable[[], None],
 ) -> None:
     """Works until SIGTERM. No two living workers share a `name`.
 
     `predecessor` says how the last process of that name ended, if that is known.
     """
-    broker = Broker(settings)
     runner = Runner(settings, Database(settings), broker, name)
     runner.recover(f"its worker {predecessor or 'was stopped without warning'}")
 
@@ -34,13 +35,13 @@ def run_worker(
 
     def keep() -> None:
         try:
-            broker.report_presence(name)
+            broker.report(name, present=True)
             ready()
             while not stop.wait(interval):
                 with suppress(StorageUnavailableError, StorageFullError):
                     runner.keep_lease()
-                broker.report_presence(name)
-            broker.report_absence(name)
+                broker.report(name, present=True)
+            broker.report(name, present=False)
             with suppress(StorageUnavailableError, StorageFullError):
                 runner.resign()
         except Exception:
@@ -50,26 +51,9 @@ def run_worker(
 
     keeper = threading.Thread(target=keep, name="lease", daemon=True)
 
-    def on_connection(_: object) -> None:
+    def on_connection() -> None:
         if keeper.ident is None:
             signal.signal(signal.SIGTERM, lambda *_: stop.set())
             keeper.start()
 
-    @broker.celery.task(name=TASK, shared=False)  # type: ignore[untyped-decorator]
-    def run_pending_units() -> None:
-        runner.run_pending_units()
-
-    # The solo pool runs a task in the consumer's own thread, so a busy worker takes no message
-    # that an idle one could have.
-    broker.celery.set_current()
-    WorkController(
-        app=broker.celery,
-        hostname=name,
-        pool_cls="solo",
-        concurrency=1,
-        prefetch_multiplier=0,
-        ready_callback=on_connection,
-        without_gossip=True,
-        without_mingle=True,
-        without_heartbeat=True,
-    ).start()
+    broker.consume(name, runner.run_pending_units, on_connection)

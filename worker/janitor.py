@@ -19,8 +19,8 @@ log = logging.getLogger(__name__)
 _INTERVAL_SECONDS = 0.5
 
 
-def run_janitor(settings: Settings) -> None:
-    database, broker = Database(settings), Broker(settings)
+def run_janitor(settings: Settings, broker: Broker) -> None:
+    database = Database(settings)
     warned = False
     while True:
         time.sleep(_INTERVAL_SECONDS)

@@ -4,10 +4,12 @@ import logging
 import shutil
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import TypeVar
 
+from core.compiled import while_compiling
 from core.errors import CountMismatchError, DamagedDataError, RequestError, StoppedError
 from core.jobs.execute import run_unit
 from core.jobs.protocol import Outcome
@@ -16,7 +18,7 @@ from worker.errors import StorageFullError, StorageUnavailableError
 from worker.settings import Settings
 from worker.store import leases
 from worker.store.database import Database
-from worker.store.jobs import Failure
+from worker.store.jobs import Failure, postpone_timeout
 from worker.store.leases import Claim, Lease
 from worker.store.settlement import commit_unit
 
@@ -25,6 +27,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _RETRY_SECONDS = 0.5
+_LONGEST_COMPILATION_SECONDS = 600
 # An outcome this small may use the disk's reserve, so that a large job cannot starve small ones.
 _SMALL_OUTCOME_BYTES = 65_536
 _FINAL_ERRORS: dict[type[Exception], tuple[str, str]] = {
@@ -91,7 +94,9 @@ class Runner:
         try:
             context = self._patiently(partial(self._context_of, lease.job))
             if context is not None:
-                self._commit(claim, run_unit(context, claim.spec, void.is_set))
+                with while_compiling(partial(self._clock_stopped, lease)):
+                    outcome = run_unit(context, claim.spec, void.is_set)
+                self._commit(claim, outcome)
         except StoppedError:
             log.info("unit stopped", extra=_about(lease))
         except RequestError as error:
@@ -102,6 +107,18 @@ class Runner:
         except Exception as error:
             log.exception("unit raised an error", extra=_about(lease))
             self._fail_attempt(lease, f"it raised {error!r:.300}")
+
+    @contextmanager
+    def _clock_stopped(self, lease: Lease) -> Iterator[None]:
+        """The job's time-out does not count this block. The lease is renewed as ever."""
+        postpone = partial(postpone_timeout, self._database, lease.job)
+        started = time.monotonic()
+        self._patiently(partial(postpone, _LONGEST_COMPILATION_SECONDS))
+        try:
+            yield
+        finally:
+            unused = _LONGEST_COMPILATION_SECONDS - (time.monotonic() - started)
+            self._patiently(partial(postpone, -unused))
 
     def _commit(self, claim: Claim, outcome: Outcome) -> None:
         self._check_disk(sum(len(chunk.data) for chunk in outcome.chunks))

@@ -3,7 +3,7 @@
 import os
 from dataclasses import fields
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import (
     Field,
@@ -21,7 +21,7 @@ from worker.errors import SetupError
 _DEFAULT = Limits()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -32,6 +32,9 @@ class Settings(BaseSettings):
         env_prefix="SUPERENUM_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
     )
 
+    temporary: ClassVar[bool] = False
+    """Whether the service has one caller, and its data go when it ends."""
+
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
     data_dir: Path = Path("superenum-data")
@@ -40,7 +43,7 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
-    workers: PositiveInt = Field(default_factory=_usable_cores)
+    workers: PositiveInt = Field(default_factory=usable_cores)
     planners: int = Field(6, ge=3)
     lease_seconds: float = Field(30, ge=1)
     max_attempts: PositiveInt = 5
@@ -85,10 +88,16 @@ class Settings(BaseSettings):
         return Limits(**{limit.name: getattr(self, limit.name) for limit in fields(Limits)})
 
 
-def read_settings(**options: object) -> Settings:
+class TemporarySettings(Settings):
+    temporary: ClassVar[bool] = True
+
+    planners: int = Field(3, ge=3)
+
+
+def read_settings(kind: type[Settings] = Settings, /, **options: object) -> Settings:
     """The environment's settings, under the command line's `options` that are not None."""
     try:
-        return Settings(**{k: v for k, v in options.items() if v is not None})  # type: ignore[arg-type]
+        return kind(**{k: v for k, v in options.items() if v is not None})  # type: ignore[arg-type]
     except ValidationError as error:
         faults = [f"SUPERENUM_{str(e['loc'][0]).upper()}: {e['msg']}." for e in error.errors()]
         raise SetupError(" ".join(faults).replace("Value error, ", "")) from None

@@ -13,12 +13,14 @@ from worker.store.database import Database
 
 
 class Backend:
-    def __init__(self, settings: Settings, planner_socket: Path, loopback: bool) -> None:
+    def __init__(
+        self, settings: Settings, broker: Broker, planner_socket: Path, loopback: bool
+    ) -> None:
         self.settings = settings
         self.database = Database(settings)
-        self.broker = Broker(settings)
+        self.broker = broker
         self.planners = Planners(settings, planner_socket)
-        self.endings = Endings(settings, self.database)
+        self.endings = Endings(self.database, broker)
         self.may_be_open = loopback
         """Until a key is found. Keys are never erased, so the service cannot open again."""
 

@@ -6,14 +6,11 @@ from contextlib import suppress
 from typing import TypeVar
 
 from fastapi import Request
-from redis import RedisError
-from redis.asyncio import Redis
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from worker.broker import ENDINGS_CHANNEL, redis_url
+from worker.broker import Broker
 from worker.errors import StorageUnavailableError
-from worker.settings import Settings
 from worker.store.database import Database
 from worker.store.jobs import Job, active_job_ids, get_job
 
@@ -25,8 +22,8 @@ _POLL_SECONDS = 1.0
 class Endings:
     """The broker announces each job's end. One query a second catches what it fails to."""
 
-    def __init__(self, settings: Settings, database: Database) -> None:
-        self._settings = settings
+    def __init__(self, database: Database, broker: Broker) -> None:
+        self._broker = broker
         self._database = database
         self._waiters: dict[str, set[asyncio.Event]] = {}
         self._closing = False
@@ -57,17 +54,7 @@ class Endings:
             self._wake(job_id)
 
     async def listen(self) -> None:
-        while True:
-            with suppress(RedisError, OSError):
-                client = Redis.from_url(redis_url(self._settings), socket_connect_timeout=2)
-                async with client, client.pubsub(ignore_subscribe_messages=True) as channel:
-                    await channel.subscribe(ENDINGS_CHANNEL)
-                    while True:
-                        if message := await channel.get_message(timeout=30):
-                            self._wake(message["data"].decode(errors="replace"))
-                        else:
-                            await channel.ping()
-            await asyncio.sleep(_POLL_SECONDS)
+        await self._broker.listen(self._wake)
 
     async def poll(self) -> None:
         while True:

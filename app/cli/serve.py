@@ -2,7 +2,8 @@
 
 import json
 import logging
-from functools import partial
+import time
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from app.service.roles import Role
 
 log = logging.getLogger(__name__)
+
+_PROGRESS_SECONDS = 3
 
 Host = Annotated[
     str | None,
@@ -53,19 +56,29 @@ def _run(role: "Role", **options: object) -> None:
     from app.service.roles import run_service
     from worker.settings import read_settings
 
-    run_service(read_settings(**options), role, partial(_announce, role))
+    run_service(read_settings(**options), role, _Announcer(role))
 
 
-def _announce(role: "Role", url: str | None, keyed: bool) -> None:
-    log.info("ready", extra={"role": role, "url": url})
-    if url is not None:
-        print(f"superenum is ready at {url}", flush=True)
-    if role == "serve":
-        from app.models.request import EXAMPLE
+@dataclass
+class _Announcer:
+    role: "Role"
+    _due: float = 0
 
-        request = json.dumps({key: EXAMPLE[key] for key in ("parent", "sizes")})
-        key = ' -H "Authorization: Bearer $KEY"' if keyed else ""
-        print(
-            f"\nTry it, or stop with Ctrl-C:\n  curl {url}/v1/count{key} -d '{request}'\n",
-            flush=True,
-        )
+    def compiling(self, done: float) -> None:
+        if time.monotonic() > self._due:
+            self._due = time.monotonic() + _PROGRESS_SECONDS
+            log.warning("Compiling the search. This happens once.", extra={"done": f"{done:.0%}"})
+
+    def ready(self, url: str | None, keyed: bool) -> None:
+        log.info("ready", extra={"role": self.role, "url": url})
+        if url is not None:
+            print(f"superenum is ready at {url}", flush=True)
+        if self.role == "serve":
+            from app.models.request import EXAMPLE
+
+            request = json.dumps({key: EXAMPLE[key] for key in ("parent", "sizes")})
+            key = ' -H "Authorization: Bearer $KEY"' if keyed else ""
+            print(
+                f"\nTry it, or stop with Ctrl-C:\n  curl {url}/v1/count{key} -d '{request}'\n",
+                flush=True,
+            )

@@ -88,9 +88,10 @@ class Planners:
     async def _exchange(self, call: bytes) -> Any:
         reader, writer = await asyncio.open_unix_connection(self._socket, limit=2**20)
         try:
-            async with asyncio.timeout(self._seconds):
+            async with asyncio.timeout(self._seconds) as limit:
                 writer.write(call)
-                (length,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
+                while not (length := await _read_length(reader)):
+                    await _wait_for_compiler(reader, limit)
                 answer = pickle.loads(await reader.readexactly(length))
         except TimeoutError:
             detail = f"This takes longer than the limit of {self._seconds:g} s to plan. {SMALLER}"
@@ -104,3 +105,16 @@ class Planners:
         if isinstance(answer, Exception):
             raise answer
         return answer
+
+
+async def _read_length(reader: asyncio.StreamReader) -> int:
+    return int(LENGTH.unpack(await reader.readexactly(LENGTH.size))[0])
+
+
+async def _wait_for_compiler(reader: asyncio.StreamReader, limit: asyncio.Timeout) -> None:
+    """The time that a kernel takes to compile is not the request's."""
+    now = asyncio.get_running_loop().time
+    left = (limit.when() or 0) - now()
+    limit.reschedule(None)
+    await _read_length(reader)
+    limit.reschedule(now() + left)

@@ -2,6 +2,7 @@
 
 A call and its answer are each a length and a pickle. The socket lies in a folder that only the
 service's user can enter. A caller that hangs up ends the process, and the supervisor forks another.
+Before the answer, a length of 0 stops the caller's clock, and the next starts it again.
 """
 
 import logging
@@ -15,11 +16,14 @@ import socket
 import struct
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from app.planning.answers import Desk
+from core.compiled import while_compiling
 from core.errors import DamagedDataError, RequestError, too_large
 from worker.errors import StorageUnavailableError, TooManyJobsError
 from worker.settings import Settings
@@ -65,12 +69,24 @@ def _watched_answer(desk: Desk, call: bytes, connection: socket.socket) -> bytes
     # The watcher needs the GIL, which a library may never release. This signal needs nothing.
     signal.alarm(math.ceil(desk.settings.max_plan_seconds) + 1)
     try:
-        return framed(_answer(desk, call))
+        with while_compiling(partial(_clock_stopped, connection)):
+            return framed(_answer(desk, call))
     finally:
         signal.alarm(0)
         os.close(finish)
         watcher.join()
         os.close(finished)
+
+
+@contextmanager
+def _clock_stopped(connection: socket.socket) -> Iterator[None]:
+    left = signal.alarm(0)
+    connection.sendall(LENGTH.pack(0))
+    try:
+        yield
+    finally:
+        connection.sendall(LENGTH.pack(0))
+        signal.alarm(left)
 
 
 def _answer(desk: Desk, call: bytes) -> Any:

@@ -2,7 +2,6 @@
 
 import gc
 import hashlib
-import logging
 import os
 import resource
 import secrets
@@ -10,14 +9,15 @@ import socket
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, Protocol
 
-from app.service import resources
+from app.service import brokers, resources
 from app.service.resources import Port
 from app.service.supervisor import Child, Supervisor
-from worker.broker import broker_url
+from worker.broker import Broker
 from worker.errors import SetupError
 from worker.logs import configure_logging
 from worker.settings import Settings
@@ -25,7 +25,8 @@ from worker.store.database import Database
 from worker.store.keys import any_key_was_created
 from worker.store.schema import migrate
 
-log = logging.getLogger(__name__)
+if TYPE_CHECKING:
+    from fastapi import FastAPI
 
 Role = Literal["serve", "api", "worker"]
 
@@ -33,38 +34,107 @@ Role = Literal["serve", "api", "worker"]
 _WORKER_NICENESS = 8
 
 
-def run_service(
-    settings: Settings,
-    role: Role,
-    on_ready: Callable[[str | None, bool], None],
-    until: Callable[[], bool] = lambda: False,
-) -> None:
-    """Runs until Ctrl-C or SIGTERM. `on_ready` gets the URL, and whether requests need a key."""
+class Observer(Protocol):
+    """Whoever started the service."""
+
+    def compiling(self, done: float) -> None: ...
+
+    def ready(self, url: str | None, keyed: bool) -> None:
+        """`keyed` is whether requests need a key."""
+
+
+def run_service(settings: Settings, role: Role, observer: Observer) -> None:
+    """Runs until Ctrl-C or SIGTERM. A temporary service also stops when standard input ends."""
+    gc.disable()  # Importing makes no garbage, and looking for it would take a fifth of the time.
     configure_logging(settings)
     _raise_process_limits()
     with ExitStack() as stack:
-        if role == "serve":
-            stack.enter_context(resources.data_folder_lock(settings.data_dir))
-        else:
+        if role != "serve":
             _require_shared_parts(settings)
+        elif not settings.temporary:
+            stack.enter_context(resources.data_folder_lock(settings.data_dir))
         port = Port(settings) if role != "worker" else None
         keyed = _prepare_database(settings, port)
-        sockets = stack.enter_context(resources.socket_folder())
-        supervisor = stack.enter_context(Supervisor())
-        if settings.broker_url is None:
-            settings = _start_broker(supervisor, settings, sockets / "broker")
-        _load_kernels(supervisor, until)
+        supervisor = Supervisor(0 if settings.temporary else None)
+        supervisor.take_signals()
+        scratch = stack.enter_context(resources.socket_folder())
+        stack.enter_context(supervisor)
+        parts = _Parts(settings, supervisor, brokers.start(supervisor, settings, scratch), scratch)
+        awaited = parts.start(role, port, observer)
+        gc.enable()
+        supervisor.watch(lambda: _all_ready(supervisor, awaited), interval=0.02)
+        observer.ready(port.url if port else None, keyed)
+        supervisor.watch()
 
-        starters = [_api_starter(supervisor, settings, port, sockets)] if port else []
+
+@dataclass
+class _Parts:
+    settings: Settings
+    supervisor: Supervisor
+    connect: Callable[[], Broker]
+    scratch: Path
+
+    def start(self, role: Role, port: Port | None, observer: Observer) -> list[Child]:
+        """Returns the children that will report when they are ready."""
+        from app.planning.process import run_planner
+        from app.service import kernels
+        from worker.janitor import run_janitor
+
+        settings, start = self.settings, self.supervisor.start
+        kernels.compile_first(self.supervisor, self.scratch / "kernels", observer.compiling)
+        # A lasting service loads everything before it forks, so that its children share it and
+        # restart at once. A temporary one's API loads on a second core, beside the kernels.
+        if not settings.temporary:
+            kernels.load_first()
+            kernels.load_the_rest(self.supervisor)
+            if port:
+                _application()
+        awaited = []
+        if port:
+            listener = resources.unix_listener(self.scratch / "planners")
+            port.listen()
+            awaited.append(start("api", partial(self._serve, port)))
+        kernels.load_first()
+        for number in range(settings.planners if port else 0):
+            start(f"planner-{number}", lambda _: run_planner(settings, listener))
         if role != "api":
-            starters.append(_worker_starter(supervisor, settings, role))
-        # The collector would touch, and so copy, every shared page in every child.
+            awaited += self._start_workers(role)
+        start("janitor", lambda _: run_janitor(settings, self.connect()))
+        return awaited
+
+    def _serve(self, port: Port, _: Child) -> None:
+        gc.disable()
+        app = _application()
+        from app.api.backend import Backend
+        from app.api.server import run_api
+
+        backend = Backend(self.settings, self.connect(), self.scratch / "planners", port.loopback)
         gc.freeze()
-        awaited = [child for start in starters for child in start()]
-        _start_janitor(supervisor, settings)
-        supervisor.watch(lambda: until() or _all_ready(supervisor, awaited))
-        on_ready(port.url if port else None, keyed)
-        supervisor.watch(until)
+        gc.enable()
+        run_api(app, backend, port.socket, self.supervisor.report_ready)
+
+    def _start_workers(self, role: Role) -> list[Child]:
+        from worker.consumer import run_worker
+
+        # Only one `serve` holds a data folder. So its workers keep their names across a restart,
+        # and take back their units without waiting for the leases to run out.
+        folder = hashlib.sha256(bytes(self.settings.data_dir.resolve())).hexdigest()[:8]
+        group = f"{socket.gethostname()}-{folder if role == 'serve' else secrets.token_hex(4)}"
+
+        def work(child: Child) -> None:
+            if role == "serve":
+                os.nice(_WORKER_NICENESS)
+            name, ready = f"{child.name}@{group}", self.supervisor.report_ready
+            run_worker(self.settings, self.connect(), name, child.last_exit, ready)
+
+        return [self.supervisor.start(f"worker-{n}", work) for n in range(self.settings.workers)]
+
+
+@cache
+def _application() -> "FastAPI":
+    from app.api.application import create_app
+
+    return create_app()
 
 
 def _all_ready(supervisor: Supervisor, children: list[Child]) -> bool:
@@ -87,7 +157,11 @@ def _require_shared_parts(settings: Settings) -> None:
             "This command needs the database that all roles share. Set SUPERENUM_DATABASE_URL, "
             "such as postgresql://user:password@host/name, or run `superenum serve`."
         )
-    broker_url(settings)
+    if settings.broker_url is None:
+        raise SetupError(
+            "This command needs a broker. Set SUPERENUM_BROKER_URL, such as redis://host:6379/0, "
+            "or run `superenum serve`, which has one built in."
+        )
 
 
 def _prepare_database(settings: Settings, port: Port | None) -> bool:
@@ -105,77 +179,3 @@ def _prepare_database(settings: Settings, port: Port | None) -> bool:
             "data folder or database."
         )
     return keyed
-
-
-def _start_broker(supervisor: Supervisor, settings: Settings, path: Path) -> Settings:
-    broker = supervisor.start("broker", lambda _: resources.become_broker(path))
-    supervisor.watch(lambda: broker.pid is None or resources.answers(path), interval=0.005)
-    if broker.pid is None:
-        raise SetupError(
-            f"The embedded broker {broker.last_exit or 'ended'}. Start a Redis server, and set "
-            "SUPERENUM_BROKER_URL to it."
-        )
-    return settings.model_copy(update={"broker_url": f"redis+socket://{path}"})
-
-
-def _load_kernels(supervisor: Supervisor, until: Callable[[], bool]) -> None:
-    from core.jobs.warmup import is_compiled, warm_up
-
-    if not is_compiled():
-        log.warning("Compiling the search kernels. This happens once, and takes a minute or two.")
-        # In a child, so that Ctrl-C works meanwhile and the compiler's memory is given back.
-        compiler = supervisor.start("compiler", lambda _: warm_up(), restart=False)
-        supervisor.watch(lambda: compiler.pid is None or until())
-        if compiler.last_exit or compiler.pid:
-            raise SetupError(f"The kernels' compiler {compiler.last_exit or 'was interrupted'}.")
-    warm_up()
-
-
-def _api_starter(
-    supervisor: Supervisor, settings: Settings, port: Port, sockets: Path
-) -> Callable[[], list[Child]]:
-    from app.api.application import create_app
-    from app.api.backend import Backend
-    from app.api.server import run_api
-    from app.planning.process import run_planner
-
-    app = create_app()
-    listener = resources.unix_listener(sockets / "planners")
-
-    def api(_: Child) -> None:
-        backend = Backend(settings, sockets / "planners", port.loopback)
-        run_api(app, backend, port.socket, supervisor.report_ready)
-
-    def start() -> list[Child]:
-        port.listen()
-        child = supervisor.start("api", api)
-        for number in range(settings.planners):
-            supervisor.start(f"planner-{number}", lambda _: run_planner(settings, listener))
-        return [child]
-
-    return start
-
-
-def _worker_starter(
-    supervisor: Supervisor, settings: Settings, role: Role
-) -> Callable[[], list[Child]]:
-    from worker.consumer import run_worker
-
-    # Only one `serve` holds a data folder. So its workers keep their names across a restart, and
-    # take back their units without waiting for the leases to run out.
-    folder = hashlib.sha256(bytes(settings.data_dir.resolve())).hexdigest()[:8]
-    group = f"{socket.gethostname()}-{folder if role == 'serve' else secrets.token_hex(4)}"
-
-    def work(child: Child) -> None:
-        if role == "serve":
-            os.nice(_WORKER_NICENESS)
-        run_worker(settings, f"{child.name}@{group}", child.last_exit, supervisor.report_ready)
-
-    start = partial(supervisor.start, run=work)
-    return lambda: [start(f"worker-{number}") for number in range(settings.workers)]
-
-
-def _start_janitor(supervisor: Supervisor, settings: Settings) -> None:
-    from worker.janitor import run_janitor
-
-    supervisor.start("janitor", lambda _: run_janitor(settings))

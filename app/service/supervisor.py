@@ -5,6 +5,7 @@ milliseconds, shares that memory, and imports nothing from the working directory
 """
 
 import ctypes
+import gc
 import logging
 import os
 import select
@@ -41,9 +42,14 @@ class Child:
 
 
 class Supervisor:
-    """A context, for the main thread. Leaving it stops every child, the earliest last."""
+    """A context, for the main thread. Leaving it stops every child, the earliest last.
 
-    def __init__(self) -> None:
+    A supervisor with a `lifeline` stops when that file ends, and its children get no grace.
+    """
+
+    def __init__(self, lifeline: int | None = None) -> None:
+        self._lifeline = [] if lifeline is None else [lifeline]
+        self._endings = (signal.SIGKILL,) if self._lifeline else (signal.SIGTERM, signal.SIGKILL)
         self._children: list[Child] = []
         self._stopping = False
         self._wakeups, self._wake = os.pipe()
@@ -51,13 +57,16 @@ class Supervisor:
         self._ready: set[int] = set()
         self._reports, self._report = os.pipe()
 
-    def __enter__(self) -> Self:
+    def take_signals(self) -> None:
+        """From now on, a signal to stop only ends `watch`."""
         signal.set_wakeup_fd(self._wake)
         signal.signal(signal.SIGCHLD, lambda *_: None)
         for number in _STOP_SIGNALS:
             under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
             if not under_nohup:
                 signal.signal(number, self._request_stop)
+
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
@@ -97,7 +106,11 @@ class Supervisor:
         self._stopping = True
 
     def _wait(self, seconds: float) -> None:
-        readable = select.select([self._wakeups, self._reports], [], [], seconds)[0]
+        readable = select.select([self._wakeups, self._reports, *self._lifeline], [], [], seconds)[
+            0
+        ]
+        if any(end in readable for end in self._lifeline):
+            self._stopping, self._lifeline = True, []
         if self._wakeups in readable:
             os.read(self._wakeups, 4096)
         if self._reports in readable:
@@ -121,6 +134,8 @@ class Supervisor:
     def _fork(self, child: Child) -> None:
         child.started_at = time.monotonic()
         sys.stdout.flush()
+        # The collector would touch, and so copy, every shared page in every child.
+        gc.freeze()
         parent = os.getpid()
         # Until the child has handlers of its own, a signal for it must wait.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
@@ -133,7 +148,7 @@ class Supervisor:
         log.debug("process started", extra={"child": child.name, "child_pid": child.pid})
 
     def _stop(self, children: list[Child]) -> None:
-        for number in (signal.SIGTERM, signal.SIGKILL):
+        for number in self._endings:
             for child in children:
                 if child.pid is not None:
                     os.kill(child.pid, number)
@@ -156,6 +171,7 @@ def _become(child: Child, parent: int) -> NoReturn:
         _die_with(parent)
         with suppress(OSError), open("/proc/self/comm", "w") as name:  # noqa: PTH123
             name.write(f"se-{child.name}")
+        gc.enable()
         child.run(child)
         code = 0
     except BaseException:

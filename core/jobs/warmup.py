@@ -1,53 +1,79 @@
-"""Compiling or loading every kernel, so that no request waits for the compiler."""
+"""Compiling or loading kernels before a request needs them.
 
-import hashlib
-from contextlib import suppress
-from dataclasses import replace
+`kernels.json` lists each kernel with the types that it is called with, so that any of them can be
+compiled without running a job, and several at once. `python -m tests.core.jobs.kernel_uses` writes
+it. A kernel that it lacks is compiled when it is first called.
+"""
+
+import json
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from typing import Any, Literal
 
-from core.compiled import KERNELS
-from core.crystal.problem import Displacements, Problem, Selection, Site
-from core.jobs.in_process import run_all
-from core.jobs.scheduling import prepare
-from core.kernel_cache import cache_folder, code_digest, compiler_name
-from core.limits import Limits
-from core.storage.catalogs import read_catalog
-from core.storage.chunk_reader import read_chunk
+from numba import types
 
-_CHAIN = Problem(
-    lattice=((3.0, 0.0, 0.0), (0.0, 3.0, 0.0), (0.0, 0.0, 4.0)),
-    sites=(Site((0.0, 0.0, 0.0), ("A", "B")), Site((0.0, 0.0, 0.5), ("A", "B"))),
-    sizes=(4, 4),
-)
-_PROBLEMS = (
-    replace(_CHAIN, merge_label_exchange=True),
-    replace(_CHAIN, sizes=None, supercells=(((2, 0, 0), (0, 1, 0), (0, 0, 1)),)),
-    replace(_CHAIN, sizes=(2, 2), displacements=Displacements({"A": 1})),
-    replace(_CHAIN, select=Selection("random", 1)),
-    replace(_CHAIN, select=Selection("random", 1, weighting="degeneracy")),
-    replace(
-        _CHAIN, charges={"A": 1, "B": -1}, charge_neutral=True, select=Selection("lowest_energy", 2)
-    ),
-)
+from core.compiled import Kernel
+
+LIST = Path(__file__).with_name("kernels.json")
+
+Stage = Literal["first", "later"]
+"""A plain count and list need only the first."""
+
+
+@dataclass(frozen=True)
+class Use:
+    kernel: Kernel
+    signature: tuple[Any, ...]
+    weight: int
+    """The size of its machine code, which the time to compile it follows."""
+
+    def is_compiled(self) -> bool:
+        return self.kernel.files.read(self.signature) is not None
+
+    def load(self) -> None:
+        self.kernel.compile(self.signature)
+
+
+def uses(*stages: Stage) -> list[Use]:
+    """The slowest to compile come first in each stage."""
+    listed = json.loads(LIST.read_text())
+    found = []
+    for name, weight, arguments in (entry for stage in stages for entry in listed[stage]):
+        kernel = _named(name)
+        if isinstance(kernel, Kernel) and kernel.__code__.co_argcount == len(arguments):
+            found.append(Use(kernel, tuple(map(read_type, arguments)), weight))
+    return found
+
+
+def compile_missing(wanted: list[Use]) -> None:
+    """Any number of processes may do this at once, and they share the work."""
+    for wait in (False, True):
+        for use in wanted:
+            with use.kernel.files.turn(use.signature, wait) as mine:
+                if (mine or wait) and not use.is_compiled():
+                    use.load()
 
 
 def warm_up() -> None:
-    """Run small jobs that between them call every kernel."""
-    for problem in _PROBLEMS:
-        work = prepare(problem, Limits())
-        for chunk in run_all(work):
-            list(read_chunk(read_catalog(work.catalog), chunk.data))
-    with suppress(OSError):
-        _marker().touch()
+    """Loads every kernel, and compiles those that are not on the disk."""
+    for use in uses("first", "later"):
+        use.load()
 
 
-def is_compiled() -> bool:
-    """Whether `warm_up` will find its machine code on disk, and so be quick."""
-    return _marker().exists()
+def read_type(written: Any) -> Any:
+    """From `int64`, `int64 2 C`, the same with `readonly`, or a tuple's class and its members."""
+    if isinstance(written, list):
+        kind, *members = written
+        return types.BaseTuple.from_types(tuple(map(read_type, members)), kind and _named(kind))
+    name, *array = written.split()
+    scalar = types.boolean if name == "bool" else getattr(types, name)
+    return types.Array(scalar, int(array[0]), array[1], "readonly" in array) if array else scalar
 
 
-def _marker() -> Path:
-    """Named for all that makes numba compile again."""
-    ours = [code_digest(kernel) for kernel in KERNELS if kernel.__module__.startswith("core.")]
-    key = repr((sorted(ours), compiler_name()))
-    return cache_folder() / f"complete-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+def _named(name: str) -> Any:
+    module, _, member = name.rpartition(".")
+    try:
+        return getattr(import_module(module), member, None)
+    except ModuleNotFoundError:
+        return None

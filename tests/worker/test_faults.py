@@ -12,8 +12,7 @@ from sqlalchemy import func, select, text, update
 from core.storage.envelope import seal
 from tests.client import LONG, eventually, fcc, path_of, problem
 from tests.worker.stacks import Embedded, Lab, Stack, serial_of
-from worker.broker import TASK, Broker
-from worker.settings import Settings
+from worker.redis_broker import TASK, RedisBroker
 from worker.store.statistics import read_statistics
 from worker.store.tables import chunk_data, chunks, units
 
@@ -102,7 +101,7 @@ def deliver_everything_twice(stack, client):
     for _ in range(3):
         again = update(units).where(units.c.state == "leased").values(state="pending")
         eventually(lambda: stack.execute(again))  # noqa: B023
-    broker = Broker(Settings(broker_url=stack.broker_url))
+    broker = RedisBroker(stack.broker_url)
     for _ in range(20):
         broker.celery.send_task(TASK)
     broker.celery.close()

@@ -5,7 +5,9 @@ from contextlib import closing
 from threading import Barrier
 
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
+from alembic.config import Config
 from alembic.migration import MigrationContext
 from sqlalchemy import text
 
@@ -16,8 +18,11 @@ from worker.store.schema import migrate, revisions
 from worker.store.tables import metadata
 
 
-def test_the_migrations_make_the_tables_that_the_code_uses(database):
-    with database.read() as connection:
+def test_the_migrations_make_the_tables_that_the_code_uses(settings):
+    with closing(Database(settings)) as database, database.write() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", "worker.store:migrations")
+        command.upgrade(config, "head")
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 

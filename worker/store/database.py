@@ -58,6 +58,7 @@ class Database:
         url = _url_of(settings)
         self.file: Path | None = None
         """Where an SQLite database is. None for PostgreSQL."""
+        self._temporary = settings.temporary
         if url.get_backend_name() == "sqlite":
             self.file = Path(url.database or "")
             self.engine = _sqlite_engine(url, busy_seconds=_PATIENCE_SECONDS)
@@ -80,7 +81,7 @@ class Database:
         try:
             with _translated_errors(), self._writer.begin() as connection:
                 if self.file:
-                    _begin_writing(connection, durable)
+                    _begin_writing(connection, durable and not self._temporary)
                 elif not durable:
                     connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
                 yield connection

@@ -199,6 +199,12 @@ def stop_job(
         return end_job(connection, job, status, failure) if job else None
 
 
+def postpone_timeout(database: Database, serial: int, seconds: float) -> None:
+    timed = update(jobs).where(jobs.c.serial == serial, jobs.c.timeout_seconds.is_not(None))
+    with database.write() as connection:
+        connection.execute(timed.values(timeout_seconds=jobs.c.timeout_seconds + seconds))
+
+
 def time_out_jobs(database: Database) -> list[Ending]:
     overdue = JOBS.where(
         jobs.c.status == "running", jobs.c.started_at + jobs.c.timeout_seconds < Now()
@@ -208,8 +214,8 @@ def time_out_jobs(database: Database) -> list[Ending]:
     endings = []
     for job in late:
         detail = (
-            f"The job ran for longer than its timeout_seconds of {job.timeout_seconds:g}. What it "
-            "stored can be read. To get the rest, submit it with a longer timeout or none."
+            "The job ran for longer than its timeout_seconds. What it stored can be read. To get "
+            "the rest, submit it with a longer timeout or none."
         )
         remedy = Remedy("Let the job run for as long as it needs.", {"timeout_seconds": None})
         failure = Failure("timeout", detail, "timeout_seconds", (remedy,))

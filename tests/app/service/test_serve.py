@@ -9,7 +9,7 @@ import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.service.private import private_service
+from superenum._local import LocalService
 from tests.client import Client, eventually, fcc, path_of, problem
 from tests.processes import is_alive, superenum
 
@@ -82,13 +82,17 @@ def test_a_bad_setting_is_named_in_one_line(tmp_path, command, settings, words):
 def test_a_private_service_needs_its_key_and_leaves_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     before = set(psutil.Process().children(recursive=True))
-    with private_service(workers=1) as private:
-        with Client(private.url, private.key) as client, Client(private.url) as stranger:
+    private = LocalService(workers=1)
+    try:
+        url, key = private.address()
+        with Client(url, key) as client, Client(url) as stranger:
             job = client.run(fcc(1, 8))
             problem(stranger.get(path_of(job)), 401)
         started = set(psutil.Process().children(recursive=True)) - before
         assert started
         assert list(tmp_path.iterdir())
+    finally:
+        private.stop()
     assert not any(map(is_alive, started))
     assert list(tmp_path.iterdir()) == []
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from core.jobs import scheduling, batching
 from core.compiled import KERNELS
 from core.crystal.problem import Selection
-from core.jobs.warmup import is_compiled, warm_up
+from core.jobs.warmup import warm_up
 from tests.core.crystals import batches, Limits
 from tests.core.jobs.test_requests import REFUSED, RequestError
 from tests.core.search.test_search import LARGER, PAPER
@@ -31,10 +31,10 @@ for problem in [PAPER, *LARGER.values(), *(problem for problem, *_ in REFUSED)]:
             except RequestError:
                 pass
 assert signatures() == warm, {name: n for name, n in signatures().items() if n != warm[name]}
-assert is_compiled()
 """
 
 
+@pytest.mark.slow
 def test_no_request_compiles_anything_after_the_warm_up():
     subprocess.run([sys.executable, "-c", AFTER_WARM_UP], cwd=ROOT, check=True)
 

@@ -1,0 +1,77 @@
+"""Having the kernels ready: those of a plain list before the service starts, the rest meanwhile."""
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from app.service.supervisor import Child, Supervisor
+from core import kernel_cache
+from core.jobs.warmup import Use, compile_missing, uses
+from worker.errors import SetupError
+from worker.settings import usable_cores
+
+log = logging.getLogger(__name__)
+
+# Each holds 400 MB, and the largest kernel alone takes as long as three others share.
+_MOST_COMPILERS = 4
+
+
+def compile_first(supervisor: Supervisor, spare: Path, show: Callable[[float], None]) -> None:
+    """`show` is told again and again how much is done. `spare` lasts as long as the service."""
+    kernel_cache.SPARE_FOLDERS.append(spare)
+    missing = [use for use in uses("first") if not use.is_compiled()]
+    if not missing:
+        return
+    # In children, so that Ctrl-C works meanwhile and the compiler's memory is given back.
+    compilers = [
+        supervisor.start(f"compiler-{number}", partial(_compile, missing, 0), restart=False)
+        for number in range(min(usable_cores(), len(missing), _MOST_COMPILERS))
+    ]
+    total = sum(use.weight for use in missing)
+
+    def done() -> bool:
+        show(sum(use.weight for use in missing if use.is_compiled()) / total)
+        return not any(compiler.pid for compiler in compilers)
+
+    supervisor.watch(done, interval=0.25)
+    if not all(use.is_compiled() for use in missing):
+        ending = next((child.last_exit for child in compilers if child.last_exit), None)
+        raise SetupError(
+            f"The kernels' compiler {ending}: check that the machine has 1 GB of memory free."
+            if ending
+            else f"The compiled kernels cannot be saved in {kernel_cache.cache_folder()}: free "
+            "some space, or set NUMBA_CACHE_DIR to a folder that has some."
+        )
+    if spare.is_dir() and any(spare.iterdir()):
+        log.warning(
+            "The kernels' folder cannot be written, so every start compiles them. Set "
+            "NUMBA_CACHE_DIR to a folder that can.",
+            extra={"folder": str(kernel_cache.cache_folder())},
+        )
+
+
+def load_first() -> None:
+    """Children that are forked later share them."""
+    for use in uses("first"):
+        use.load()
+
+
+def load_the_rest(supervisor: Supervisor) -> None:
+    """Those that are missing are compiled on idle time, unless a request needs one sooner."""
+    missing = []
+    for use in uses("later"):
+        if use.is_compiled():
+            use.load()
+        else:
+            missing.append(use)
+    if missing:
+        supervisor.start("compiler", partial(_compile, missing, 10), restart=False)
+
+
+def _compile(missing: list[Use], niceness: int, _: Child) -> None:
+    with suppress(OSError):
+        os.nice(niceness)
+    compile_missing(missing)
