@@ -121,10 +121,7 @@ def check_tolerance(fitter: Fitter, fit: Fit) -> None:
             f"The best cell changes an occupancy by {fit.error:.3g}, outside the tolerance of "
             f"{tolerance:g}. Raise occupancy_tolerance to {enough:g}, or allow more atoms.",
             "occupancy_tolerance",
-            [
-                *_larger(fitter, fit.size, tolerance),
-                Remedy(loosen, {"occupancy_tolerance": enough}),
-            ],
+            [*_larger(fitter, fit.size, tolerance), loosen],
         )
 
 

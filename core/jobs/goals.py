@@ -133,8 +133,6 @@ def _cells(asked: Problem, goal: Goal, trial: Trial, fit: Fit) -> CellChoice:
     if goal.name == "order" or rules.parent.exclusions:
         return CellChoice(atoms, atoms)
     sites = len(rules.catalog.searched) * fit.size
-    most = trial.max_atoms if len(trial.sizes) < rules.largest else None
-    most = most or atoms
-    return CellChoice(
-        most, min(most // 2 + 1, atoms), SQS_CELLS * (10 if sites <= FEW_SITES else 1)
-    )
+    most = (len(trial.sizes) < rules.largest and trial.max_atoms) or atoms
+    count = SQS_CELLS * (10 if sites <= FEW_SITES else 1)
+    return CellChoice(most, min(most // 2 + 1, atoms), count)
