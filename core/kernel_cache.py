@@ -7,6 +7,7 @@ changes its meaning, and a second install of the same code finds the first one's
 """
 
 import fcntl
+import io
 import os
 import pickle
 import time
@@ -17,6 +18,7 @@ from typing import Any
 
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.environment import _rebuild_env
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -86,7 +88,7 @@ class KernelCache(NullCache):
             return None
         # Machine code needs only the runtime. The rest of the compiler is slow to import.
         rtsys.initialize(target_context)
-        return CompileResult._rebuild(target_context, *pickle.loads(data))
+        return CompileResult._rebuild(target_context, *_Unpickler(io.BytesIO(data)).load())
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
@@ -101,6 +103,18 @@ class KernelCache(NullCache):
         key = f"{code_digest(self._kernel)} {signature} {fields} {compiler_name()}"
         name = f"{self._kernel.__name__}-{checksum(key.encode())}"
         return [folder / name for folder in (cache_folder(), *SPARE_FOLDERS)]
+
+
+class _Unpickler(pickle.Unpickler):
+    """numba would import the module of every function that went into a kernel, and SciPy with them.
+
+    It wants their globals, which only code that calls back into Python reads.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (found := super().find_class(module, name)) is _rebuild_env:
+            return lambda _, *rest: _rebuild_env(__name__, *rest)
+        return found
 
 
 def _is_held(descriptor: int) -> bool:
