@@ -4,7 +4,7 @@ from typing import Any
 
 from core.crystal.problem import Problem
 from core.jobs.batching import PAIR, batched
-from core.jobs.method import Schedule
+from core.jobs.method import Gathered, Schedule
 from core.jobs.plan import Plan
 from core.jobs.protocol import Unit
 from core.jobs.run import Run
@@ -12,6 +12,7 @@ from core.jobs.specs import read_spec, write_spec
 from core.limits import Limits
 from core.search.pairs import Pair, Task, Workbench
 from core.select.sampling import Sample, Sampler, allocate
+from core.storage.envelope import unseal
 
 DRAW = 40_000
 """The work of one draw."""
@@ -48,6 +49,11 @@ def draw_by_degeneracy(run: Run, head: Any, _: memoryview) -> None:
 def _store_sample(run: Run, pair: Pair, sample: Sample) -> None:
     tree, full_order = run.bench.tree(pair), run.bench.full_order(pair)
     run.packer.add_rows(pair.supercell, tree, full_order, *sample)
+
+
+def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
+    """A unit that has more to do carries the spec of the next, whose head ends with its weight."""
+    return Gathered(b"", (Unit(carried, unseal(carried)[0][-1]),) if carried else ())
 
 
 RUNNERS = {"draw": draw, "thermal": draw_by_degeneracy}

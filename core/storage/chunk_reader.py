@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.arrays import AnyArray, ByteArray, IntArray, ShortArray
+from core.arrays import AnyArray, ByteArray, FloatArray, IntArray, ShortArray
 from core.crystal.catalog import Catalog
 from core.crystal.formula import FormulaKey, element_counts, formula_key, formula_text, lowest_terms
 from core.errors import DamagedDataError
@@ -33,6 +33,8 @@ class Batch:
     labelings: ByteArray
     directions: ShortArray | None
     """-1 where a site has no arrow. None if the job has no displacements."""
+    spins: AnyArray | None
+    """1 for up, -1 for down, and 0 where a site has none. None if the job has no spins."""
     full_order: int
     orders: IntArray
     """Of each structure's stabiliser. Its degeneracy is `full_order` over this."""
@@ -68,8 +70,17 @@ class Batch:
     def reduced_formula(self) -> str:
         return formula_text(lowest_terms(element_counts(self.counts)))
 
+    @cached_property
+    def levels(self) -> ShortArray:
+        return self.tree.levels_of(self.labelings, self.directions, self.spins)
+
+    @cached_property
+    def moments(self) -> FloatArray | None:
+        """Of each searched site, signed, if the job has spins."""
+        return None if self.spins is None else self.tree.moments[self.levels]
+
     def locations(self) -> list[list[int]]:
-        levels = self.tree.levels_of(self.labelings, self.directions).tolist()
+        levels = self.levels.tolist()
         arrows = [[]] * len(self) if self.directions is None else self.directions.tolist()
         return [location_of(self.tree, *row) for row in zip(levels, arrows, strict=True)]
 
@@ -148,11 +159,11 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
             ranks, orders = decode(segment.data, at, count)
             if len(ranks) < count or ranks[-1] >= tree.leaves:
                 raise DamagedDataError("The stored ranks do not fit their composition.")
-            labelings, arrows = _labelings(tree, ranks)
+            labelings, arrows, spins = _labelings(tree, ranks)
         else:
             columns = {name: rows[at : at + count] for name, rows in _columns(tree, segment)}
             orders, labelings = columns["orders"][:, 0], columns["labelings"]
-            arrows = columns["arrows"]
+            arrows, spins = columns["arrows"], columns["spins"]
             scores = _scores(tree, segment.kind, columns)
         yield Batch(
             start=segment.start + at,
@@ -160,17 +171,22 @@ def _batches(catalog: Catalog, segment: _Segment, first: int, end: int) -> Itera
             tree=tree,
             labelings=labelings,
             directions=arrows if tree.directions else None,
+            spins=spins if catalog.magnetic else None,
             full_order=segment.full_order,
             orders=orders.astype(np.int64, copy=False),
             scores=scores,
         )
 
 
-def _labelings(tree: Tree, ranks: IntArray) -> tuple[ByteArray, ShortArray | None]:
-    if not tree.directions:
-        return step_through(tree, ranks, tree.species), None
-    levels, arrows = labelings_at(tree, ranks)
-    return tree.species.take(levels), arrows
+def _labelings(tree: Tree, ranks: IntArray) -> tuple[ByteArray, ShortArray | None, AnyArray | None]:
+    """Species, directions and spins."""
+    if tree.directions:
+        levels, arrows = labelings_at(tree, ranks)
+        return tree.species.take(levels), arrows, tree.spins.take(levels)
+    if not tree.catalog.magnetic:
+        return step_through(tree, ranks, tree.species), None, None
+    species, spins = (step_through(tree, ranks, x.view("u1")) for x in (tree.species, tree.spins))
+    return species, None, spins.view("i1")
 
 
 def _scores(tree: Tree, kind: str, columns: dict[str, AnyArray]) -> dict[str, list[Any]]:
@@ -190,6 +206,7 @@ def _columns(tree: Tree, segment: _Segment) -> Iterator[tuple[str, AnyArray]]:
         ("orders", "<i4", 1),
         ("labelings", "u1", sites),
         ("arrows", "<i2", sites if tree.directions else 0),
+        ("spins", "i1", sites if tree.catalog.magnetic else 0),
         *((score, "<i8", 1) for score in SCORES[segment.kind]),
     ):
         column = np.frombuffer(segment.data, kind, segment.structures * width, at)
