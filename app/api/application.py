@@ -9,7 +9,18 @@ from fastapi import FastAPI
 from app.api.access import require_permission_checks
 from app.api.metrics import Observed
 from app.api.problems import handle_errors
-from app.api.routes import export, jobs, lattices, operations, planning, site, structures, symmetry
+from app.api.routes import (
+    clusters,
+    export,
+    jobs,
+    lattices,
+    operations,
+    planning,
+    site,
+    slab,
+    structures,
+    symmetry,
+)
 from app.models.responses import Problem
 
 _DESCRIPTION = """\
@@ -40,9 +51,11 @@ def create_app() -> FastAPI:
     )
     app.include_router(planning.router)
     app.include_router(lattices.router)
+    app.include_router(slab.router)
     app.include_router(jobs.router)
     app.include_router(structures.router)
     app.include_router(symmetry.router)
+    app.include_router(clusters.router)
     app.include_router(export.router)
     app.include_router(operations.router)
     app.include_router(site.router)
