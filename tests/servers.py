@@ -29,8 +29,11 @@ def program(name):
     debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
     if found := shutil.which(name) or (debian and debian[-1]):
         return Path(found).resolve() if name == "initdb" else Path(found)
-    reason = f"{name} is not installed, so the PostgreSQL and Redis stack cannot be tested"
-    raise pytest.fail.Exception(reason) if os.environ.get("CI") else pytest.skip.Exception(reason)
+    raise missing(f"{name} is not installed")
+
+
+def missing(reason):
+    return pytest.fail.Exception(reason) if os.environ.get("CI") else pytest.skip.Exception(reason)
 
 
 class Postgres:
@@ -88,16 +91,21 @@ class Postgres:
 
 
 class Redis:
-    def __init__(self, folder):
+    def __init__(self, folder, certificate=None):
+        """With a `certificate`, the stem of a .pem and a .key file, it speaks only TLS."""
+        self._certificate = certificate
         self._program = program("redis-server")
         self._folder = folder
         self._process = None
         self.port = free_port()
         self.password = secrets.token_hex(8)
-        self.url = f"redis://:{self.password}@127.0.0.1:{self.port}/0"
+        self.url = f"redis{'s' * bool(certificate)}://:{self.password}@127.0.0.1:{self.port}/0"
 
     def start(self):
         options = f"--bind 127.0.0.1 --port {self.port} --requirepass {self.password}"
+        if stem := self._certificate:
+            options += f" --port 0 --tls-port {self.port} --tls-auth-clients no"
+            options += f" --tls-cert-file {stem}.pem --tls-key-file {stem}.key"
         self._process = subprocess.Popen(
             [self._program, *options.split(), "--save", ""],
             cwd=self._folder,
@@ -113,6 +121,7 @@ class Redis:
 
     def _answers(self):
         assert self._process.poll() is None, "Redis ended"
-        with suppress(redis.RedisError), redis.Redis.from_url(self.url, retry=None) as client:
+        url = self.url + "?ssl_cert_reqs=none" * bool(self._certificate)
+        with suppress(redis.RedisError), redis.Redis.from_url(url, retry=None) as client:
             return client.ping()
         return False

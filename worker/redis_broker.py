@@ -12,7 +12,9 @@ from celery import Celery
 from celery.worker import WorkController
 from kombu.exceptions import KombuError
 
+from worker.addresses import without_secrets
 from worker.broker import Broker
+from worker.errors import SetupError
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +26,20 @@ _WORKERS = "superenum:workers"
 _PRESENCE_SECONDS = 10
 _TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
 _BROKER_ERRORS = (redis.RedisError, KombuError, OSError)
+# By words of the fault, since the client gives most of them one class.
+_REMEDIES = {
+    "mismatch": "use the name on its certificate in SUPERENUM_BROKER_URL",
+    "has expired": "renew its certificate",
+    "verify failed": "for a private CA, add ?ssl_ca_certs=/path/ca.pem to SUPERENUM_BROKER_URL",
+    "certificate required": "add ssl_certfile and ssl_keyfile to SUPERENUM_BROKER_URL",
+    "[SSL": "check that its port speaks TLS, and the ssl_ options in SUPERENUM_BROKER_URL",
+    "[X509": "give ssl_ca_certs a file of PEM certificates",
+    "DB index": "choose a lower database number in SUPERENUM_BROKER_URL",
+    "permissions": "give its user every command, key and channel: +@all ~* &*",
+    "read only": "name the primary server in SUPERENUM_BROKER_URL",
+}
+_PASSWORD = "correct the user and password in SUPERENUM_BROKER_URL"
+_ADDRESS = "check that it runs, its address in SUPERENUM_BROKER_URL, and whether it needs rediss://"
 
 
 class RedisBroker(Broker):
@@ -52,6 +68,29 @@ class RedisBroker(Broker):
             worker_enable_prefetch_count_reduction=False,
             worker_cancel_long_running_tasks_on_connection_loss=True,
         )
+
+    @classmethod
+    def check(cls, url: str) -> None:
+        """Raises `SetupError` for a fault that waiting will not mend, and warns of any other."""
+        try:
+            with cls(url).redis as client:
+                client.time()
+                client.llen(QUEUE)
+                client.zrem(_WORKERS, "")
+                client.publish(_ENDINGS, "")
+        except (TypeError, ValueError):
+            raise SetupError(
+                "SUPERENUM_BROKER_URL has an option that Redis's client does not know: correct "
+                "what follows its ?."
+            ) from None
+        except _BROKER_ERRORS as error:
+            cause = without_secrets(error, url).rstrip(".")
+            remedy = next((remedy for words, remedy in _REMEDIES.items() if words in cause), None)
+            if isinstance(error, redis.AuthenticationError):
+                cause, remedy = "it refuses the login", _PASSWORD
+            if remedy:
+                raise SetupError(f"Cannot use the broker ({cause}): {remedy}.") from None
+            log.warning(f"The broker does not answer: {_ADDRESS}.", extra={"cause": cause})
 
     def wake_worker(self) -> None:
         try:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import fields
+from difflib import get_close_matches
 from pathlib import Path
 from typing import ClassVar, Literal
 
@@ -13,9 +14,11 @@ from pydantic import (
     ValidationError,
     field_validator,
 )
+from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from core.limits import Limits
+from worker.addresses import checked_broker_url, checked_database_url
 from worker.errors import SetupError
 
 _DEFAULT = Limits()
@@ -71,17 +74,17 @@ class Settings(BaseSettings):
     @field_validator("database_url")
     @classmethod
     def _known_database(cls, url: str | None) -> str | None:
-        schemes = ("sqlite:///", "postgresql://", "postgres://", "postgresql+psycopg://")
-        if url is not None and not url.startswith(schemes):
-            raise ValueError("must start with postgresql:// or sqlite:///")
-        return url
+        return url and checked_database_url(url)
 
     @field_validator("broker_url")
     @classmethod
     def _known_broker(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "redis+socket://")):
-            raise ValueError("must start with redis://, rediss:// or redis+socket://")
-        return url
+        return url and checked_broker_url(url)
+
+    @field_validator("log_level", "log_format", mode="before")
+    @classmethod
+    def _in_any_case(cls, word: object) -> object:
+        return word.lower() if isinstance(word, str) else word
 
     @property
     def limits(self) -> Limits:
@@ -99,5 +102,24 @@ def read_settings(kind: type[Settings] = Settings, /, **options: object) -> Sett
     try:
         return kind(**{k: v for k, v in options.items() if v is not None})  # type: ignore[arg-type]
     except ValidationError as error:
-        faults = [f"SUPERENUM_{str(e['loc'][0]).upper()}: {e['msg']}." for e in error.errors()]
-        raise SetupError(" ".join(faults).replace("Value error, ", "")) from None
+        raise SetupError(" ".join(map(_sentence, error.errors()))) from None
+
+
+def _sentence(fault: ErrorDetails) -> str:
+    name = f"SUPERENUM_{str(fault['loc'][0]).upper()}"
+    if fault["type"] == "value_error":
+        return f"{name} {fault['ctx']['error']}."
+    rule = fault["msg"].removeprefix("Input ").partition(", unable")[0]
+    return f"{name} {rule}: correct it, or unset it for the default."
+
+
+def misspelt_variables() -> dict[str, str]:
+    """Those that are set and mean nothing, each with the setting that it is close to."""
+    known = [name.upper() for name in Settings.model_fields]
+    given = (name for name in os.environ if name.startswith("SUPERENUM_"))
+    return {
+        name: f"SUPERENUM_{close[0]}"
+        for name in given
+        if (word := name.removeprefix("SUPERENUM_").upper()) not in known
+        if (close := get_close_matches(word, known, 1, 0.8))
+    }

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli.serve import DataDir
-from worker.errors import SetupError
+from worker.errors import SetupError, explained
 
 if TYPE_CHECKING:
     from worker.store.database import Database
@@ -60,6 +60,7 @@ def revoke(
     print(f"Revoked {revoked} {'key' if revoked == 1 else 'keys'}.")
 
 
+@explained()
 def _open(data_dir: Path | None, create: bool = False) -> "Database":
     from worker.settings import read_settings
     from worker.store.database import Database
@@ -68,7 +69,7 @@ def _open(data_dir: Path | None, create: bool = False) -> "Database":
     database = Database(read_settings(data_dir=data_dir))
     if database.file and not database.file.exists():
         if not create:
-            raise SetupError(f"There is no database at {database.file}. Give its --data-dir.")
+            raise SetupError(f"There is no database at {database.file}: give its --data-dir.")
         typer.echo(f"Creating the database {database.file}.", err=True)
     migrate(database)
     return database

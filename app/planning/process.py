@@ -67,7 +67,7 @@ def _watched_answer(desk: Desk, call: bytes, connection: socket.socket) -> bytes
     watcher = threading.Thread(target=exit_on_hangup, daemon=True)
     watcher.start()
     # The watcher needs the GIL, which a library may never release. This signal needs nothing.
-    signal.alarm(math.ceil(desk.settings.max_plan_seconds) + 1)
+    signal.alarm(min(math.ceil(desk.settings.max_plan_seconds) + 1, 10**9))
     try:
         with while_compiling(partial(_clock_stopped, connection)):
             return framed(_answer(desk, call))
@@ -105,7 +105,7 @@ def _answer(desk: Desk, call: bytes) -> Any:
 
 
 def _limit_memory(growth: int) -> None:
-    with suppress(OSError, ValueError):  # Only Linux has the file, and enforces the limit.
+    with suppress(OSError, ValueError, OverflowError):  # Only Linux has the file and the limit.
         mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
         hard = resource.getrlimit(resource.RLIMIT_AS)[1]
         resource.setrlimit(resource.RLIMIT_AS, (mapped + growth, hard))

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from worker.errors import SetupError
+from worker.errors import SetupError, explained
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class _Caller:
         _report(url=url, key=self.key)
 
 
+@explained()
 def _serve(folder: Path) -> None:
     from app.service.roles import run_service
     from worker.settings import TemporarySettings, read_settings
@@ -59,8 +60,8 @@ def _main() -> None:
     try:
         folder = Path(tempfile.mkdtemp(prefix="superenum-"))
     except OSError as error:
-        remedy = "Set TMPDIR to a folder that you can write to."
-        _report(error=f"Cannot make a temporary folder: {error.strerror}. {remedy}")
+        remedy = "set TMPDIR to a folder that you can write to"
+        _report(error=f"Cannot make a temporary folder ({error.strerror}): {remedy}.")
         return
     signal.signal(signal.SIGTERM, leave)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from ipaddress import ip_address
 from pathlib import Path
 
-from worker.errors import SetupError
+from worker.errors import SetupError, lacks_locks
 from worker.settings import Settings
 
 _BACKLOG = 2048
@@ -25,17 +25,23 @@ def data_folder_lock(folder: Path) -> Iterator[None]:
         file = (folder / "serve.lock").open("a+")
     except OSError as error:
         raise SetupError(
-            f"Cannot use the data folder {folder}: {error.strerror}. Choose another with "
-            "--data-dir."
+            f"Cannot use the data folder {folder} ({error.strerror}): choose one that you can "
+            "write to with --data-dir."
         ) from None
     with file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EAGAIN):
+                cause = "its file system has no locks" if lacks_locks(error) else error.strerror
+                raise SetupError(
+                    f"Cannot lock the data folder {folder} ({cause}): choose one on a local disk "
+                    "with --data-dir."
+                ) from None
             file.seek(0)
             raise SetupError(
                 f"Another `superenum serve` (process {file.read().strip()}) is using the data "
-                f"folder {folder}. Stop it, or choose another folder with --data-dir."
+                f"folder {folder}: stop it, or choose another folder with --data-dir."
             ) from None
         file.truncate(0)
         print(os.getpid(), file=file, flush=True)
@@ -93,5 +99,5 @@ class Port:
             cause = getattr(error, "strerror", error)
             option = "--port" if taken else "--host"
             raise SetupError(
-                f"Cannot listen on {self._wanted}: {cause}. Choose another with {option}."
+                f"Cannot listen on {self._wanted} ({cause}): choose another with {option}."
             ) from None

@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import logging
 import os
 import resource
 import secrets
@@ -18,15 +19,17 @@ from app.service import brokers, resources
 from app.service.resources import Port
 from app.service.supervisor import Child, Supervisor
 from worker.broker import Broker
-from worker.errors import SetupError
+from worker.errors import SetupError, explained
 from worker.logs import configure_logging
-from worker.settings import Settings
+from worker.settings import Settings, misspelt_variables
 from worker.store.database import Database
 from worker.store.keys import any_key_was_created
 from worker.store.schema import migrate
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
+
+log = logging.getLogger(__name__)
 
 Role = Literal["serve", "api", "worker"]
 
@@ -48,7 +51,9 @@ def run_service(settings: Settings, role: Role, observer: Observer) -> None:
     gc.disable()  # Importing makes no garbage, and looking for it would take a fifth of the time.
     configure_logging(settings)
     _raise_process_limits()
-    with ExitStack() as stack:
+    for name, meant in misspelt_variables().items():
+        log.warning("A variable is no setting, and is ignored.", extra={"it": name, "meant": meant})
+    with explained(), ExitStack() as stack:
         if role != "serve":
             _require_shared_parts(settings)
         elif not settings.temporary:
@@ -154,12 +159,12 @@ def _raise_process_limits() -> None:
 def _require_shared_parts(settings: Settings) -> None:
     if settings.database_url is None:
         raise SetupError(
-            "This command needs the database that all roles share. Set SUPERENUM_DATABASE_URL, "
+            "This command needs the database that all roles share: set SUPERENUM_DATABASE_URL, "
             "such as postgresql://user:password@host/name, or run `superenum serve`."
         )
     if settings.broker_url is None:
         raise SetupError(
-            "This command needs a broker. Set SUPERENUM_BROKER_URL, such as redis://host:6379/0, "
+            "This command needs a broker: set SUPERENUM_BROKER_URL, such as redis://host:6379/0, "
             "or run `superenum serve`, which has one built in."
         )
 
@@ -174,8 +179,8 @@ def _prepare_database(settings: Settings, port: Port | None) -> bool:
         database.close()
     if port and not (keyed or port.loopback):
         raise SetupError(
-            f"Refusing to listen on {settings.host} with no API key: anyone who can reach this "
-            "machine could use the service. Run `superenum keys create NAME` first, with the same "
-            "data folder or database."
+            f"Refusing to listen on {settings.host} with no API key, since anyone who can reach "
+            "this machine could use the service: run `superenum keys create NAME` first, with the "
+            "same data folder or database."
         )
     return keyed

@@ -114,7 +114,7 @@ def _url_of(settings: Settings) -> URL:
         url = make_url(settings.database_url)
     except (exc.ArgumentError, ValueError):
         raise SetupError(
-            "SUPERENUM_DATABASE_URL is not a URL. Write it as postgresql://user:password@host/name."
+            "SUPERENUM_DATABASE_URL is not a URL: write it as postgresql://user:password@host/name."
         ) from None
     if url.drivername != "sqlite":
         return url.set(drivername="postgresql+psycopg")
@@ -161,10 +161,18 @@ def _postgresql_engine(url: URL, lease_seconds: float) -> Engine:
         **_POOL,
     )
 
-    @event.listens_for(engine, "connect")
+    # First, since SQLAlchemy's own questions fail on a database without an encoding.
+    @event.listens_for(engine, "connect", insert=True)
     def configure(connection: Any, _: object) -> None:
+        if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+            connection.close()
+            raise SetupError(
+                f"The database's encoding is {encoding}, which cannot hold every name: make one "
+                "with CREATE DATABASE superenum ENCODING 'UTF8' TEMPLATE template0."
+            )
         # A process that freezes inside a transaction loses its locks when it loses its lease.
-        connection.execute(f"SET idle_in_transaction_session_timeout = {int(lease_seconds * 1000)}")
+        milliseconds = int(min(lease_seconds * 1000, 2**31 - 1))
+        connection.execute(f"SET idle_in_transaction_session_timeout = {milliseconds}")
         connection.commit()
 
     return engine
@@ -183,8 +191,8 @@ def _translated_errors() -> Iterator[None]:
             raise StorageFullError(f"The database cannot grow ({cause}).") from error
         if code in ("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX001", "XX002"):
             raise DamagedDataError(f"The database is damaged ({cause}).") from error
-        if error.connection_invalidated or isinstance(
-            error, exc.OperationalError | exc.InterfaceError
-        ):
+        away = isinstance(error, exc.OperationalError | exc.InterfaceError)
+        # Rights that were taken away, and a server that became a standby, can be put right.
+        if away or error.connection_invalidated or code in ("42501", "25006"):
             raise StorageUnavailableError(cause) from error
         raise

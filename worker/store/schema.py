@@ -4,16 +4,18 @@ import fcntl
 import logging
 from pathlib import Path
 
-from sqlalchemy import Column, Connection, MetaData, String, Table, insert, inspect, text
+from sqlalchemy import Column, Connection, MetaData, String, Table, exc, insert, inspect, text
 
 from core.errors import DamagedDataError
 from worker.errors import SetupError, StorageFullError, StorageUnavailableError
 from worker.store.database import Database, take_turns
+from worker.store.diagnosis import check_server, refusal
 from worker.store.tables import metadata
 
 log = logging.getLogger(__name__)
 
 _MIGRATIONS = Path(__file__).parent / "migrations"
+_FAULTS = (StorageUnavailableError, StorageFullError, DamagedDataError, OSError, exc.DBAPIError)
 _VERSION = Table("alembic_version", MetaData(), Column("version_num", String(32), primary_key=True))
 
 
@@ -30,12 +32,9 @@ def migrate(database: Database) -> None:
         with database.write() as connection:
             take_turns(connection, "schema")
             _upgrade(connection)
-    except (StorageUnavailableError, StorageFullError, DamagedDataError, OSError) as error:
-        where = database.file or database.engine.url.set(query={}).render_as_string()
-        raise SetupError(
-            f"Cannot open the database {where}: {error}. Check that it can be reached and "
-            "written, or choose another with --data-dir or SUPERENUM_DATABASE_URL."
-        ) from error
+            check_server(database, connection)
+    except _FAULTS as error:
+        raise refusal(database, error) from error
 
 
 def _prepare_file(database: Database, file: Path) -> None:
@@ -58,9 +57,11 @@ def _upgrade(connection: Connection) -> None:
     if current == known[-1]:
         return
     if current is not None and current not in known:
+        if not inspect(connection).has_table("chunks"):
+            raise SetupError("The database is another program's: give superenum one of its own.")
         raise SetupError(
-            f"The database has schema {current}, which is newer than this release's {known[-1]}. "
-            "Upgrade superenum, or restore a backup that this release made."
+            f"The database has schema {current}, which is newer than this release's {known[-1]}: "
+            "upgrade superenum, or restore a backup that this release made."
         )
 
     if current is None:
