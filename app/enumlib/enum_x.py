@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from app.enumlib.table import Table, warn
+from app.enumlib.table import FEWER, Table, warn
 from core.errors import RequestError, too_large
 
 OUTPUT = Path("struct_enum.out")
@@ -59,10 +59,7 @@ def _publish(pieces: Iterable[str]) -> None:
         for piece in pieces:
             unnamed.write(piece.encode())
             if unnamed.tell() > room > 0:
-                raise too_large(
-                    f"{OUTPUT} has grown to a third of the disk's free space. Ask for fewer "
-                    "sizes, or use `superenum run`, which can select a part."
-                )
+                raise too_large(f"{OUTPUT} has taken a third of the disk's free space. {FEWER}")
         unnamed.seek(0)
         copy = Path(f".{OUTPUT}.{os.getpid()}")
         try:

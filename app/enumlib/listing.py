@@ -7,14 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from app.enumlib.out_file import Header, Layout, Rows
+from app.enumlib.table import FEWER
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
 from app.readers.encoding import decode, plain
 from app.readers.names import placeholder
-from app.readers.struct_enum import read_enum_input
+from app.readers.struct_enum import EnumInput, read_enum_input
 from app.readers.struct_enum_request import enum_request
+from core.crystal.problem import Problem
 from core.crystal.supercells import Supercell
-from core.errors import CountMismatchError, Notice, RequestError
+from core.errors import CountMismatchError, Notice, RequestError, too_large
 from core.jobs.in_process import run_all
 from core.jobs.protocol import Work
 from core.jobs.scheduling import prepare
@@ -25,6 +27,8 @@ from core.storage.geometry import SiteTable
 from worker.errors import SetupError
 
 _WORTH_SAYING = ("labels_not_exchanged", "ignored_content")
+_TIGHTEST = 5e-4
+"""enumlib takes positions this close for equal, however small the epsilon."""
 
 
 class EnumJob:
@@ -32,8 +36,7 @@ class EnumJob:
         notices: list[Notice] = []
         self._limits, self._warn = _limits(), warn
         self._input = read_enum_input(plain(decode(data)), self._limits.max_parent_sites, notices)
-        request = validate_request(enum_request(self._input, notices))
-        self._problem = replace(to_problem(request), sizes_of_given=True, merge_distance=0.0)
+        self._problem, self._labels = _as_enumlib_reads(self._input, notices)
         self.sizes = self._input.sizes
         self.cells: list[Supercell] = []
         """Those that have been planned so far."""
@@ -52,8 +55,10 @@ class EnumJob:
             if not first:
                 yield replace(header, positions=catalog.frac_coords @ catalog.lattice).text()
             self.cells += [replace(cell, id=first + cell.id) for cell in work.supercells]
-            numbers = {placeholder(label): label for labels in given.labels for label in labels}
-            labels, layout = np.array([numbers[name] for name in catalog.species], np.uint8), None
+            labels, layout = (
+                np.array([self._labels[name] for name in catalog.species], np.uint8),
+                None,
+            )
             for batch in (b for chunk in run_all(work) for b in read_chunk(catalog, chunk.data)):
                 cell = self.cells[first + batch.supercell_id]
                 if layout is None or layout.cell is not cell:
@@ -72,10 +77,12 @@ class EnumJob:
         except RequestError as error:
             if error.code != "too_large" or self._limits != Limits():
                 raise
-            cause = error.detail.partition(". ")[0]
-            self._warn(f"{cause}. Going on size by size, as enumlib would, but this may not end.")
             roomy = replace(self._limits, max_stored=self._limits.max_searched)
-            for size in range(self.sizes[0], self.sizes[1] + 1):
+            first, last = self.sizes
+            start = self._planned((first, first), roomy)
+            self._warn(f"{_cause(error)}. Going on size by size, as enumlib does. It may not end.")
+            yield from start
+            for size in range(first + 1, last + 1):
                 yield from self._planned((size, size), roomy)
 
     def _planned(self, sizes: tuple[int, int], limits: Limits) -> list[Work]:
@@ -84,7 +91,26 @@ class EnumJob:
         except RequestError as error:
             if error.code == "no_structures":
                 return []
+            if error.code == "too_large":
+                raise too_large(f"{_cause(error)}. {FEWER}") from None
             raise
+
+
+def _cause(error: RequestError) -> str:
+    """Without the remedy, which speaks of a request's fields."""
+    return error.detail.partition(". ")[0]
+
+
+def _as_enumlib_reads(given: EnumInput, notices: list[Notice]) -> tuple[Problem, dict[str, int]]:
+    """The problem, and the label of each of its species."""
+    kinds = max(map(max, given.labels)) + 1
+    if given.partial and not given.shares:
+        # Labels are exchanged on the mixed sites alone, so the fixed ones get names of their own.
+        apart = [held if len(held) > 1 else (held[0] + kinds,) for held in given.labels]
+        given = replace(given, labels=apart)
+    request = enum_request(replace(given, epsilon=max(given.epsilon, _TIGHTEST)), notices)
+    problem = replace(to_problem(validate_request(request)), sizes_of_given=True, merge_distance=0)
+    return problem, {placeholder(label): label % kinds for label in range(2 * kinds)}
 
 
 def _limits() -> Limits:

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from app.enumlib.out_file import vector_text
-from core.arrays import FloatArray, IntArray
+from app.enumlib.short_basis import short_basis
+from core.arrays import FloatArray
 
 _USAGE = "Give the file and the rows to build, as in: makestr.x struct_enum.out 1 10"
 _GEOMETRY, _LABELING = slice(8, 26), 26
@@ -92,25 +93,9 @@ class _Parent:
             raise ValueError
         steps = np.indices(hnf.diagonal()).reshape(3, -1).T
         steps = steps[np.argsort(np.ravel_multi_index(tuple((steps @ left.T % snf).T), snf))]
-        cell = self._shortened(hnf.T) @ self._lattice
+        cell = short_basis(hnf.T @ self._lattice, self._surface)
         positions = (self._positions[:, None] + steps @ self._lattice).reshape(-1, 3)
         coords = positions @ np.linalg.inv(cell)
         periodic = coords[:, int(self._surface) :]
         periodic[:] = periodic.round(12) % 1
         return "".join(vector_text(v) + "\n" for v in cell), [vector_text(c) + "\n" for c in coords]
-
-    def _shortened(self, matrix: IntArray) -> IntArray:
-        """A Minkowski basis of the same hand. The compiled one would cost a second to load."""
-        matrix, free = matrix.copy(), range(int(self._surface), 3)
-        while True:
-            before = matrix.copy()
-            for i in free:
-                others = matrix[[j for j in free if j != i]]
-                fit = np.linalg.lstsq((others @ self._lattice).T, matrix[i] @ self._lattice)[0]
-                near = np.rint(fit) + list(itertools.product((0, 1, -1), repeat=len(others)))
-                trials = np.vstack([matrix[i], matrix[i] - near.astype(np.int64) @ others])
-                lengths = np.linalg.norm(trials @ self._lattice, axis=1)
-                if lengths.min() < lengths[0] * (1 - 1e-6):
-                    matrix[i] = trials[lengths.argmin()]
-            if (matrix == before).all():
-                return matrix

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from core.crystal.supercells import Supercell
 
+FEWER = "Use smaller cells, or `superenum run`, which can select a part."
 _HEADING = "Volume       CPU        #HNFs  #SNFs    #reduced    % dups      volTot      RunTot\n"
 
 
