@@ -67,7 +67,8 @@ def with_properties(
         for atoms, charge, magmom, free in properties
         for atom in atoms
     ]
-    table.take("label")
+    for name in ("label", "z"):
+        table.take(name)
     note_left_out((f"the column {shown(name)}" for name in table.unread()), notices)
     return result
 
@@ -90,15 +91,15 @@ def _charges(table: Table, elements: list[str]) -> list[float] | None:
 
 def _freedom(table: Table, vectors: FloatArray, notices: list[Notice]) -> list[Flags | None]:
     """ASE's `move_mask` is along x, y and z, and VASP's flags are along the lattice vectors."""
-    masks = table.take("move_mask")
-    rows = masks or table.take("selective_dynamics")
+    masks, flags = table.take("move_mask"), table.take("selective_dynamics")
+    rows = flags or masks
     result: list[Flags | None] = []
     for line, words in zip(table.rows, rows or (), strict=False):
         free = [TRUTH.get(word.lower().strip(".")) for word in words]
         if None in free or len(free) not in (1, 3):
             raise bad_file(f"{shown(' '.join(words))} is no constraint. Give T, F or three.", line)
         x, y, z = map(bool, free * (3 // len(free)))
-        result.append(along_vectors((x, y, z), vectors) if masks else (x, y, z))
+        result.append(along_vectors((x, y, z), vectors) if not flags else (x, y, z))
     if None in result:
         note_left_out(["constraints that do not lie along lattice vectors"], notices)
     return result

@@ -45,6 +45,7 @@ RECORDED = [
     {2: 3, 4: 39},
     {6: 395},
 ]
+pytestmark = pytest.mark.filterwarnings("ignore:Elements in POSCAR")
 REAL = os.environ.get("REAL_ENUM_X")
 
 

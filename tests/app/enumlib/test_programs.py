@@ -13,8 +13,7 @@ import pytest
 from app.enumlib import enum_x
 from app.enumlib.install import install, path_advice
 from tests.app.enumlib.inputs import cubic_fcc
-from tests.manual import follow_page
-from tests.processes import environment
+from tests.processes import environment, superenum
 from worker.errors import SetupError
 
 
@@ -52,7 +51,7 @@ def test_no_structures_is_an_answer(enumerated):
     ("text", "beside", "cause"),
     [
         (cubic_fcc(1, 2).replace("full", "all"), None, "Line 14"),
-        (cubic_fcc(1, 1).replace("2.00000000", "0"), None, "same"),
+        (cubic_fcc(1, 1).replace("2.00000000", "0"), None, "0 Å apart"),
         (cubic_fcc(29, 29), None, "Use smaller cells"),
         (cubic_fcc(1, 2), "arrows.in", "--displace"),
         (cubic_fcc(1, 2), "fixed_cells.in", "--supercell"),
@@ -145,5 +144,9 @@ def test_pymatgens_transformations_give_what_they_give_with_enumlib(programs, tm
 
 
 @pytest.mark.slow
-def test_the_manuals_commands_work(tmp_path, service):
-    assert "enum.x and makestr.x are in" in follow_page("coming-from", tmp_path, service)
+def test_the_command_installs_and_says_how_to_be_found(tmp_path):
+    done = superenum("enumlib", "install", "new/bin", cwd=tmp_path)
+    assert f"export PATH={tmp_path}/new/bin:" in done.stdout, done.stderr
+    (tmp_path / "enum.x").write_text("another")
+    refused = superenum("enumlib", "install", tmp_path)
+    assert (refused.returncode, "another program" in refused.stderr) == (1, True)
