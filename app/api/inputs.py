@@ -116,13 +116,23 @@ class Detail:
 
     geometry: bool
     location: bool
+    defects: bool | None
+    """None leaves them out, except from the table of a job that is about them."""
 
 
 async def _detail(
     geometry: Annotated[bool, parameter("Include the lattice and the atoms.", True)] = True,
     location: Annotated[bool, parameter("Include the location in the tree.", False)] = False,
+    defects: Annotated[
+        bool | None,
+        parameter(
+            "Include the vacancies, the dilute species and their separations. A table has them "
+            "unasked if the job is dilute.",
+            False,
+        ),
+    ] = None,
 ) -> Detail:
-    return Detail(geometry, location)
+    return Detail(geometry, location, defects)
 
 
 Details = Annotated[Detail, Depends(_detail)]

@@ -11,9 +11,12 @@ from itertools import islice
 
 import orjson
 
-from app.api.encoding import job_json, structures_json, supercell_json
+from app.api.encoding import job_json, supercell_json
+from app.api.files import Files
 from app.api.inputs import Detail
+from app.api.structure_json import structures_json
 from core.errors import RequestError
+from core.storage.typesetting import Piece
 from worker.store.database import Database
 from worker.store.jobs import Job, Status, describe_jobs, list_jobs
 from worker.store.listing import Filter, Listing, StoredBatch
@@ -23,9 +26,9 @@ _DESCRIPTIONS_PER_QUERY = 20
 
 
 def structure_page(
-    listing: Listing, where: Filter, detail: Detail, limit: int, cursor: str | None, offset: int
-) -> Iterator[bytes]:
-    job = listing.job
+    files: Files, where: Filter, detail: Detail, limit: int, cursor: str | None, offset: int
+) -> Iterator[Piece]:
+    listing, job, source = files.listing, files.listing.job, files.source("json")
     scope = f"structures {job.id} {where.size} {where.formula}"
     start, skip = _read_cursor(scope, cursor) if cursor else (0, offset)
     if not where:
@@ -50,20 +53,22 @@ def structure_page(
         unskipped = skip - listing.count(start, where) if skip and not found else 0
         return _cursor(scope, max(start, job.stored), unskipped)
 
-    return _page(structures_json(batches(), detail), next_cursor)
+    items = structures_json(source.adjusted(batches()), detail, ",{")
+    names = source.placeholders
+    return _page(items, next_cursor, b',"placeholders":%s' % orjson.dumps(names) if names else b"")
 
 
-def supercell_page(listing: Listing, limit: int, cursor: str | None) -> Iterator[bytes]:
+def supercell_page(listing: Listing, limit: int, cursor: str | None) -> Iterator[Piece]:
     scope = f"supercells {listing.job.id}"
     first_id = _read_cursor(scope, cursor)[0] if cursor else 0
     cells = list(islice(listing.supercells(min(first_id, 2**31 - 1)), limit + 1))
-    items = (supercell_json(listing.catalog, cell) for cell in cells[:limit])
+    items = (b"," + supercell_json(listing.catalog, cell) for cell in cells[:limit])
     return _page(items, lambda: _cursor(scope, cells[limit].id) if cells[limit:] else None)
 
 
 def job_page(
     database: Database, owner: str | None, status: Status | None, limit: int, cursor: str | None
-) -> Iterator[bytes]:
+) -> Iterator[Piece]:
     scope = f"jobs {status}"
     before = _read_cursor(scope, cursor)[0] if cursor else None
     jobs = list_jobs(database, owner, status, before, limit + 1)
@@ -75,14 +80,17 @@ def _described(database: Database, jobs: list[Job]) -> Iterator[bytes]:
     for first in range(0, len(jobs), _DESCRIPTIONS_PER_QUERY):
         some = jobs[first : first + _DESCRIPTIONS_PER_QUERY]
         texts = describe_jobs(database, [job.serial for job in some])
-        yield from (job_json(job, texts[job.serial]) for job in some if job.serial in texts)
+        yield from (b"," + job_json(job, texts[job.serial]) for job in some if job.serial in texts)
 
 
-def _page(items: Iterable[bytes], next_cursor: Callable[[], str | None]) -> Iterator[bytes]:
+def _page(
+    items: Iterable[Piece], next_cursor: Callable[[], str | None], more: bytes = b""
+) -> Iterator[Piece]:
+    """Each item comes after a comma."""
     yield b'{"items":['
     for number, item in enumerate(items):
-        yield b"," + item if number else item
-    yield b'],"next_cursor":%s}' % orjson.dumps(next_cursor())
+        yield item if number else item[1:]
+    yield b'],"next_cursor":%s%s}' % (orjson.dumps(next_cursor()), more)
 
 
 def _cursor(scope: str, position: int, skip: int = 0) -> str:

@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from core.storage.typesetting import Piece
 
 JSON = "application/json"
+TEAR = 32
 
 _WHOLE_BYTES = 4_000_000
 _PIECE_BYTES = 500_000
@@ -17,32 +18,43 @@ _LONG_RESPONSES = CapacityLimiter(1)
 
 
 def respond(
-    pieces: Iterator[Piece], media_type: str = JSON, headers: Mapping[str, str] | None = None
+    pieces: Iterator[Piece],
+    media_type: str = JSON,
+    headers: Mapping[str, str] | None = None,
+    tear: int = TEAR,
 ) -> Response:
     """Call it in a thread, as from a plain `def` route.
 
     The first megabytes are made before anything is sent, so an error there is a proper error
     response. A later one breaks the connection: a client never gets a short body that looks whole.
+    What was sent by then ends `tear` bytes into a piece, and so does not parse either.
     """
-    start, ended = _take(pieces, _WHOLE_BYTES)
-    if ended:
+    start, held = _take(b"", pieces, _WHOLE_BYTES, tear)
+    if held is None:
         return Response(start, headers=headers, media_type=media_type)
-    return StreamingResponse(_rest(start, pieces), headers=headers, media_type=media_type)
+    rest = _rest(start, held, pieces, tear)
+    return StreamingResponse(rest, headers=headers, media_type=media_type)
 
 
-async def _rest(data: bytes, pieces: Iterator[Piece]) -> AsyncIterator[bytes]:
-    ended = False
-    while not ended:
+async def _rest(
+    data: bytes, held: Piece | None, pieces: Iterator[Piece], tear: int
+) -> AsyncIterator[bytes]:
+    while held is not None:
         yield data
-        data, ended = await to_thread.run_sync(_take, pieces, _PIECE_BYTES, limiter=_LONG_RESPONSES)
+        data, held = await to_thread.run_sync(
+            _take, held, pieces, _PIECE_BYTES, tear, limiter=_LONG_RESPONSES
+        )
     yield data
 
 
-def _take(pieces: Iterator[Piece], enough: int) -> tuple[bytes, bool]:
-    taken, size = [], 0
+def _take(
+    held: Piece, pieces: Iterator[Piece], enough: int, tear: int
+) -> tuple[bytes, Piece | None]:
+    """The next bytes to send, and what is left of the last piece unless it is the end."""
+    taken, size = [held], len(held)
     for piece in pieces:
+        if size >= enough:
+            return b"".join([*taken, piece[:tear]]), piece[tear:]
         taken.append(piece)
         size += len(piece)
-        if size >= enough:
-            return b"".join(taken), False
-    return b"".join(taken), True
+    return b"".join(taken), None

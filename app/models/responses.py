@@ -44,6 +44,17 @@ class Notice(BaseModel):
     remedies: list[Remedy] = doc("Changes that avoid it, best first.", default=[])
 
 
+class Selection(BaseModel):
+    """How `select` was carried out, with the defaults that were chosen for it."""
+
+    search: Literal["exhaustive", "anneal"] = doc("What `auto` became.", "exhaustive")
+    cutoffs: list[float] | None = doc(
+        "With `sqs`: the greatest diameter of pairs, then triplets, then quadruplets, in Å.",
+        [5.4, 2.7],
+    )
+    steps: int | None = doc("With `anneal`: the `steps` in use.", 1_000_000)
+
+
 class Count(BaseModel):
     """How many distinct structures exist. Integers are exact, however large."""
 
@@ -70,6 +81,9 @@ class Count(BaseModel):
         "null or absent until that is known.",
         True,
         default=None,
+    )
+    selection: Selection = doc(
+        "With `sqs`, `lowest_energy` or `ground_states`: how the search is made.", default=None
     )
 
 
@@ -125,6 +139,9 @@ class StructurePage(Page):
     """Some of a job's structures."""
 
     items: list[Structure] = doc("The structures, in the order of `index`.")
+    placeholders: list[str] = doc(
+        "The species that stand for no element, if there are any.", ["A", "B"], default=None
+    )
 
 
 class SupercellPage(Page):

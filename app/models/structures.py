@@ -31,6 +31,9 @@ class Structure(BaseModel):
         [None, 3],
         default=None,
     )
+    spins: list[int] = doc(
+        "With spins: for each searched site, 1 for up, -1 for down, or 0.", [1, -1], default=None
+    )
     location: list[int] = doc(
         "With `location=true`: its place in the search tree.", [0, 0], default=None
     )
@@ -85,8 +88,8 @@ class Structure(BaseModel):
         default=None,
     )
     dilute: list[str] = doc(
-        "With `defects=true`: the dopants and vacancies. Each is on at most a quarter of the sites "
-        "that allow it, and the rarest are taken up to eight atoms in all.",
+        "With `defects=true`: the dopants and vacancies. Each is on at most a quarter of the "
+        "mixed sites that allow it, and the rarest are taken up to eight atoms in all.",
         ["vacancy"],
         default=None,
     )

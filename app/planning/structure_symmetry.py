@@ -19,17 +19,22 @@ class Crystal:
     lattice: FloatArray
     positions: FloatArray
     species: list[str]
+    """Each with its spin, if the job has spins."""
     surface: bool
     arrow_length: float | None
 
     @classmethod
     def of(cls, stored: StoredBatch, surface: bool) -> "Crystal":
         table, atoms = stored.sites, stored.sites.atoms(stored.batch)
-        positions, length = table.frac_coords[atoms.sites[0]] @ table.lattice, None
+        positions, length = atoms.table.frac_coords[atoms.slots[0]] @ table.lattice, None
+        species = atoms.species
+        if stored.batch.spins is not None and atoms.magmoms is not None:
+            moments = zip(species, atoms.magmoms[0].tolist(), strict=True)
+            species = [f"{name} {np.sign(moment) + 0.0}" for name, moment in moments]
         if atoms.displacements is not None and atoms.displacements.any():
             positions += atoms.displacements[0]
             length = float(np.linalg.norm(atoms.displacements[0], axis=1).max())
-        return cls(table.lattice, positions, atoms.species, surface, length)
+        return cls(table.lattice, positions, species, surface, length)
 
     def default_tolerance(self, parents: float) -> float:
         """The parent's, unless that would overlook the arrows."""

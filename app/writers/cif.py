@@ -1,13 +1,13 @@
 """CIF 1.1, in space group P 1."""
 
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 
 from app.writers.frames import Frames, facts, indices, rows
 from app.writers.source import Source
 from core.arrays import FloatArray
+from core.storage.typesetting import Field
 from worker.store.listing import StoredBatch
 
 _SYMMETRY = """\
@@ -26,26 +26,40 @@ _atom_site_fract_y
 _atom_site_fract_z
 _atom_site_occupancy
 """
+_MOMENTS = """\
+loop_
+_space_group_symop_magn_operation.id
+_space_group_symop_magn_operation.xyz
+1 x,y,z,+1
+loop_
+_atom_site_moment.label
+_atom_site_moment.crystalaxis_x
+_atom_site_moment.crystalaxis_y
+_atom_site_moment.crystalaxis_z
+"""
 
 
-def cifs(source: Source, stored: StoredBatch) -> Iterator[bytes]:
+def cifs(source: Source, stored: StoredBatch) -> list[Field]:
     """Lengths and angles describe a right-handed cell: any other would read as its mirror image."""
     frames = Frames.of(stored).right_handed()
     counts: Counter[str] = Counter()
     labels = []
-    for element, name in zip(frames.elements, frames.species, strict=True):
+    for element in frames.elements:
         counts[element] += 1
-        labels.append(f"{element}{counts[element]} {name}")
+        labels.append(f"{element}{counts[element]}")
     shared = f"_chemical_formula_sum '{_hill_formula(counts)}'\n_cell_formula_units_Z 1\n"
     shared += _cell(frames.lattice) + _SYMMETRY + _atom_types(source, frames) + _SITES
-    name = stored.batch.formula[:50]
-    abouts = zip(indices(stored), facts(stored, "_superenum_{} {}\n"), strict=True)
-    return frames.texts(
-        [f"data_{name}_{index}\n{about}{shared}" for index, about in abouts],
-        labels,
-        rows(frames.frac_coords, 15, 12),
-        [" 1\n"] * len(labels),
-    )
+    sites = zip(frames.names, rows(frames.frac_coords, 15, 12), strict=True)
+    fields = [
+        *(f"data_{stored.batch.formula[:50]}_", indices(stored), "\n"),
+        *facts(stored, "_superenum_{} ", "\n"),
+        shared,
+        frames.labelled_atoms(labels, [f" {name}{position} 1\n" for name, position in sites]),
+    ]
+    if frames.magmoms is not None:
+        along_c = [f" 0 0 {moment + 0.0:.10g}\n" for moment in frames.magmoms.tolist()]
+        fields += [_MOMENTS, frames.labelled_atoms(labels, along_c)]
+    return fields
 
 
 def _hill_formula(counts: Counter[str]) -> str:
@@ -64,6 +78,10 @@ def _cell(lattice: FloatArray) -> str:
 
 
 def _atom_types(source: Source, frames: Frames) -> str:
-    present = [name for name in dict.fromkeys(frames.species) if name in source.charges]
-    lines = "".join(f"{name} {source.charges[name]:.10g}\n" for name in present)
+    charges = {name: f"{charge:.10g}" for name, charge in source.charges.items()}
+    if charges and not source.has_ions:
+        # pymatgen would take a species that is left out for neutral.
+        charges = dict.fromkeys(frames.species, "?") | charges
+    present = [name for name in dict.fromkeys(frames.species) if name in charges]
+    lines = "".join(f"{name} {charges[name]}\n" for name in present)
     return lines and f"loop_\n_atom_type_symbol\n_atom_type_oxidation_number\n{lines}"

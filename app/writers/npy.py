@@ -12,18 +12,21 @@ import orjson
 from app.writers.source import Source
 from core.arrays import AnyArray
 from core.storage.chunk_reader import Batch
+from core.storage.typesetting import Piece
 from worker.store.listing import StoredBatch
 
 _MAGIC = b"\x93NUMPY\1\0"
 _ALIGNMENT = 64
 
 
-def npy_arrays(source: Source, batches: Iterable[StoredBatch]) -> Iterator[bytes | memoryview]:
+def npy_arrays(source: Source, batches: Iterable[StoredBatch]) -> Iterator[Piece]:
     for stored in batches:
         batch = stored.batch
         arrays = {"labelings": batch.labelings, "degeneracies": _degeneracies(batch)}
         if batch.directions is not None:
             arrays["directions"] = batch.directions
+        if batch.spins is not None:
+            arrays["spins"] = batch.spins
         arrays |= {name: np.array(values) for name, values in batch.scores.items()}
         yield from _head(
             first_index=stored.first_index,
@@ -44,11 +47,11 @@ def _degeneracies(batch: Batch) -> AnyArray:
     return batch.degeneracy_array.astype("<i8" if batch.full_order < 2**63 else "S", copy=False)
 
 
-def _head(**members: object) -> Iterator[bytes | memoryview]:
+def _head(**members: object) -> Iterator[Piece]:
     return _array(np.frombuffer(orjson.dumps(members), np.uint8))
 
 
-def _array(array: AnyArray) -> Iterator[bytes | memoryview]:
+def _array(array: AnyArray) -> Iterator[Piece]:
     header = f"{{'descr': '{array.dtype.str}', 'fortran_order': False, 'shape': {array.shape}, }}"
     header += " " * (-(len(_MAGIC) + len(header) + 3) % _ALIGNMENT) + "\n"
     yield _MAGIC + len(header).to_bytes(2, "little") + header.encode()

@@ -1,18 +1,22 @@
 """What every writer starts from: a job's batches, renamed and scaled as the user asked."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from app.writers.options import Options
+from app.writers.placeholders import placeholders
+from core.arrays import AnyArray
 from core.crystal.catalog import Catalog
-from core.crystal.species import VACANCY, charge_of, element_of
+from core.crystal.species import VACANCY, charge_of, element_of, is_group
 from core.search.tree import Tree
 from core.storage.geometry import SiteTable
-from worker.store.jobs import Job
+from worker.store.jobs import Description, Job
 from worker.store.listing import StoredBatch
 
 
@@ -21,9 +25,20 @@ class Source:
     job: Job
     job_catalog: Catalog
     options: Options
-    requested_charges: Mapping[str, float]
-    sizes: tuple[int, int]
-    """The job's smallest and largest."""
+    describe: Callable[[], Description]
+    """It reads the database, which pages and arrays have no need of."""
+
+    @cached_property
+    def _description(self) -> Description:
+        return self.describe()
+
+    @cached_property
+    def request(self) -> Any:
+        return json.loads(self._description.request)
+
+    @cached_property
+    def summary(self) -> Any:
+        return json.loads(self._description.summary)
 
     @property
     def partial(self) -> bool:
@@ -38,18 +53,37 @@ class Source:
         return replace(self.job_catalog, species=self.options.species)
 
     @cached_property
+    def atom_species(self) -> list[str]:
+        return [name for name in self.options.species if name != VACANCY and not is_group(name)]
+
+    @cached_property
+    def has_ions(self) -> bool:
+        return any(element_of(name) != name for name in self.atom_species)
+
+    @cached_property
+    def placeholders(self) -> list[str]:
+        return placeholders(self.job_catalog, self.options.chosen)
+
+    @cached_property
+    def has_moments(self) -> bool:
+        return self.catalog.magnetic or self.catalog.occupants.magmoms is not None
+
+    @cached_property
+    def partly_frozen(self) -> AnyArray:
+        """The flags of the atoms that may move along some lattice vectors and not others."""
+        free = self.catalog.occupants.selective_dynamics
+        return np.zeros((0, 3)) if free is None else free[free.any(axis=1) & ~free.all(axis=1)]
+
+    @cached_property
     def charges(self) -> dict[str, float]:
-        """Those that are known. Empty unless a species is an ion, which only its charge marks."""
-        names = self.options.species
-        if all(element_of(name) == name for name in names):
-            return {}
-        charges = {}
-        for old, new in zip(self.job_catalog.species, names, strict=True):
+        """Those that are known, from the request or from an ion's name."""
+        charges, requested = {}, self.request.get("charges", {})
+        for old, new in zip(self.job_catalog.species, self.options.species, strict=True):
             stated = charge_of(new)
-            charge = self.requested_charges.get(old, stated)
+            charge = requested.get(old, stated)
             if new != old and stated is not None:
                 charge = stated
-            if charge is not None and new != VACANCY:
+            if charge is not None and new in self.atom_species:
                 charges[new] = charge
         return charges
 

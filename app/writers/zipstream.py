@@ -9,13 +9,14 @@ import struct
 import zlib
 from collections.abc import Iterator
 from tempfile import SpooledTemporaryFile
-from time import gmtime
+from time import localtime
 
 _LOCAL = struct.Struct("<4s5H3I2H")
 _CENTRAL = struct.Struct("<4s6H3I5H2I")
 _END_64 = struct.Struct("<4sQ2H2I4Q")
 _LOCATOR_64 = struct.Struct("<4sIQI")
 _END = struct.Struct("<4s4H2IH")
+_UNIX_TIME = struct.Struct("<2sHBI")
 
 _FULL = 0xFFFFFFFF
 """In a 32-bit field: the value is in the zip64 extension."""
@@ -62,9 +63,11 @@ class ZipStream:
 
     def __init__(self, modified: float, offset: int = 0) -> None:
         """`offset` is the length of whatever precedes the archive in its file."""
-        year, month, day, hour, minute, second = gmtime(modified)[:6]
+        year, month, day, hour, minute, second = localtime(modified)[:6]
         self._time = hour << 11 | minute << 5 | second // 2
         self._date = max(year - 1980, 0) << 9 | month << 5 | day
+        # The fields above have no time zone. A reader in another zone goes by this one.
+        self._unix_time = _UNIX_TIME.pack(b"UT", 5, 1, int(modified))
         self._offset, self._members = offset, 0
         self._directory = Spool()
         self._entries: list[bytes] = []
@@ -102,6 +105,7 @@ class ZipStream:
             local = struct.pack("<2H2Q", 1, 16, size, packed)
             central = struct.pack("<2H3Q", 1, 24, size, packed, offset)
             version, sizes, offset = _VERSION_64, (_FULL, _FULL), _FULL
+        local, central = local + self._unix_time, central + self._unix_time
         shared = version, 0, zlib.DEFLATED, self._time, self._date, crc, *sizes, len(path)
         header = _LOCAL.pack(b"PK\3\4", *shared, len(local)) + path + local
         rest = len(central), 0, 0, 0, _PLAIN_FILE, offset

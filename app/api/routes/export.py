@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from fastapi import Response
 
-from app.api.files import BINARY, CSV, EXPORT_HEADERS, NDJSON, TEXT, ZIP, ExportFormat, JobFiles
+from app.api.files import EXPORT_HEADERS, ExportFormat, JobFiles
+from app.api.formats import EXPORTS
 from app.api.inputs import MOST_INDEX, Details, Where, parameter, v1_router
 from app.api.problems import problems
 
@@ -16,7 +17,7 @@ Offset = Annotated[int, parameter("Skip so many matches.", 0, ge=0, le=MOST_INDE
 
 _FILE: dict[str, Any] = {
     "description": "The structures, in the order of `index`.",
-    "content": {media_type: {} for media_type in (NDJSON, TEXT, ZIP, CSV, BINARY)},
+    "content": {export.media_type: {} for export in EXPORTS.values()},
     "headers": {
         name: {"description": meaning, "schema": {"type": "string"}}
         for name, meaning in EXPORT_HEADERS.items()
@@ -28,7 +29,7 @@ _FILE: dict[str, Any] = {
 def export_structures(
     files: JobFiles, where: Where, detail: Details, format: Format = "ndjson", offset: Offset = 0
 ) -> Response:
-    """Stream all that the job has stored. `geometry` and `location` apply to ndjson.
+    """Stream all that the job has stored. `geometry` and `location` apply only to ndjson.
 
     The export of a job that has not succeeded is marked as partial, in the headers and in the file.
     One that fails on the way breaks the connection.

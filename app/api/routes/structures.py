@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from fastapi import Path, Response
 
-from app.api.files import TEXT, JobFiles, StructureFormat
+from app.api.files import JobFiles, StructureFormat
+from app.api.formats import TEXT
 from app.api.inputs import (
     MOST_INDEX,
     Cursor,
@@ -35,7 +36,7 @@ _ALSO_TEXT: dict[int | str, dict[str, Any]] = {200: {"content": {TEXT: {}}}}
 
 @router.get("/structures", response_model=StructurePage)
 def list_structures(
-    listing: JobListing,
+    files: JobFiles,
     where: Where,
     detail: Details,
     limit: Limit = 100,
@@ -43,7 +44,7 @@ def list_structures(
     offset: Offset = 0,
 ) -> Response:
     """Read a page of structures. While the job runs, this reads the part that is finished."""
-    return respond(structure_page(listing, where, detail, limit, cursor, offset))
+    return respond(structure_page(files, where, detail, limit, cursor, offset))
 
 
 @router.get("/structures/{index}", response_model=Structure, responses=_ALSO_TEXT)

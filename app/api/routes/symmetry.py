@@ -53,7 +53,7 @@ async def read_symmetry(
 ) -> StructureSymmetry:
     """Find one structure's space group, or layer group for a surface, with spglib.
 
-    Ions of one element count as different species.
+    Ions of one element count as different species, and so do opposite spins.
     """
     crystal, default = await run_in_threadpool(_crystal, service, listing, index)
     tolerance = tolerance or default

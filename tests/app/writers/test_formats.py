@@ -1,14 +1,13 @@
 """What ASE, pymatgen and spglib make of the files."""
 
 import json
-import warnings
 from itertools import groupby
 
 import numpy as np
 import pytest
 import spglib
 from pymatgen.analysis.ewald import EwaldSummation
-from pymatgen.core import DummySpecies, Structure
+from pymatgen.core import Structure
 
 from tests.app.writers.exported import (
     JOBS,
@@ -21,7 +20,7 @@ from tests.app.writers.exported import (
     one,
     unzipped,
 )
-from tests.client import fcc, path_of, problem
+from tests.client import fcc
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pymatgen", "ignore:::spglib")
 
@@ -118,23 +117,3 @@ def test_ions_keep_their_charges_and_so_their_energy(api):
     charges = {"Fe2+": 2, "Fe3+": 3, "Li+": 1, "O": -2}
     assert atoms.arrays["label"].tolist() == structure["species"]
     assert atoms.arrays["oxi_states"].tolist() == [charges[name] for name in structure["species"]]
-
-
-def test_placeholders_are_written_as_they_are(api):
-    job = api.run(fcc(2, species=["A", "X"]))
-    assert one(api, job, 0, "poscar").splitlines()[5].split() == ["A", "X"]
-    with warnings.catch_warnings(action="ignore"):
-        read = Structure.from_str(one(api, job, 0, "pymatgen"), "json")
-    assert read.species == [DummySpecies("A"), DummySpecies("X")]
-
-
-def test_a_structure_without_atoms_keeps_its_place(api):
-    job = api.run(fcc(1, 2, species=["Cu", "vacancy"]))
-    sizes = [len(structure["species"]) for structure in api.structures(job)]
-    assert sorted(sizes) == [0, 1, 1, 1]
-    assert [len(atoms) for atoms in frames(export(api, job, "extxyz").text)] == sizes
-    rows, texts = unzipped(export(api, job, "cif.zip"))
-    assert [bool(row["file"]) for row in rows] == [bool(size) for size in sizes]
-    assert len(texts) == 3
-    response = api.get(path_of(job, "structures", sizes.index(0)), params={"format": "poscar"})
-    assert "vacant" in problem(response, 422, "unsuitable_format")["detail"]

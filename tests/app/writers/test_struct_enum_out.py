@@ -7,7 +7,7 @@ from math import gcd
 import numpy as np
 import pytest
 
-from app.writers.struct_enum import left_transform
+from app.writers.out_file import left_transform
 from tests.app.writers.exported import JOBS, assert_same_atoms, export
 from tests.client import fcc, path_of, problem
 
