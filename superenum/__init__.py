@@ -9,6 +9,8 @@ names in `__all__` and the modules without an underscore are public.
 
 from superenum._batches import Batch
 from superenum._client import Client
+from superenum._correlations import Column, Correlations
+from superenum._count import Count
 from superenum._errors import (
     Error,
     JobError,
@@ -19,7 +21,7 @@ from superenum._errors import (
     UnavailableError,
 )
 from superenum._functions import count, order, request, run, sqs
-from superenum._job import Count, Job
+from superenum._job import Job
 from superenum._paging import Structures
 from superenum._request import Request
 from superenum._structure import Structure
@@ -27,6 +29,8 @@ from superenum._structure import Structure
 __all__ = [
     "Batch",
     "Client",
+    "Column",
+    "Correlations",
     "Count",
     "Error",
     "Job",

@@ -5,9 +5,10 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Self
 
+from superenum._count import Count
 from superenum._errors import warn_of
 from superenum._goals import plan_goal, summary
-from superenum._job import JOBS, Count, Job, job_path
+from superenum._job import JOBS, Job, job_path
 from superenum._local import LocalService, new_service
 from superenum._paging import query
 from superenum._patches import Json
@@ -133,7 +134,9 @@ class Client:
 
             assert self._service is not None
             with self._opening:
-                self._opened = self._opened or Connection(*self._service.address(), private=True)
+                self._opened = self._opened or Connection(
+                    *self._service.address(self.quiet), private=True
+                )
         return self._opened
 
     def _submit(self, request: Request, reuse: bool = True, choices: Json | None = None) -> Job:

@@ -7,7 +7,8 @@ from copy import copy
 from typing import Any
 
 from superenum._client import Client
-from superenum._job import Count, Job
+from superenum._count import Count
+from superenum._job import Job
 from superenum._request import Request
 from superenum._sources import Source
 

@@ -12,7 +12,11 @@ from superenum._request import Request, plain
 if TYPE_CHECKING:
     from superenum._connection import Connection
 
+ON_HULL = 1e-7
+"""In eV per primitive cell."""
+
 _MOST_PAIRS = 6
+_MOST_STATES = 20
 
 
 def plan_goal(
@@ -51,8 +55,11 @@ def choices(job: Job) -> Iterator[str]:
 def outcome(job: Job) -> Iterator[str]:
     """The best structure's scores, and whether anything better can exist."""
     best = job[0]
-    about = f"The best is {best.formula}, with {len(best.species)} atoms"
-    if best.mismatch is not None:
+    atoms = len(best.species)
+    about = f"The best is {best.formula}, with {atoms} atom{'s' * (atoms != 1)}"
+    if best.energy_above_hull is not None:
+        yield from _hull(job)
+    elif best.mismatch is not None:
         yield from _shells(job.shares(0)["shells"])
         yield ""
         shells = f"{best.matched_shells} shell{'s' * (best.matched_shells != 1)}"
@@ -65,6 +72,22 @@ def outcome(job: Job) -> Iterator[str]:
         yield "Proved: nothing better exists in these supercells."
     else:
         yield "Not proved: this is the best that was found, and a better one may exist."
+
+
+def _hull(job: Job) -> Iterator[str]:
+    stable = [
+        [str(s.index), s.reduced_formula, str(len(s.species)), f"{s.energy_per_primitive_cell:.5f}"]
+        for s in job
+        if (s.energy_above_hull or 0) < ON_HULL
+    ]
+    yield from _table([["Index", "Formula", "Atoms", "eV/primitive cell"], *stable[:_MOST_STATES]])
+    cut = f" The first {_MOST_STATES} are shown." * (len(stable) > _MOST_STATES)
+    yield f"On the convex hull: {len(stable):,} of {len(job):,} compositions.{cut}"
+
+
+def _table(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ("  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
 def _shells(shells: list[Json]) -> Iterator[str]:
@@ -84,8 +107,7 @@ def _shells(shells: list[Json]) -> Iterator[str]:
                 *("-" if alpha is None else f"{round(alpha, 3) + 0.0:.3f}" for alpha in alphas),
             ]
         )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    yield from ("  ".join(map(str.rjust, row, widths)) for row in rows)
+    yield from _table(rows)
     yield "α is the Warren-Cowley parameter, which is 0 in a random alloy."
 
 

@@ -1,20 +1,21 @@
-"""A count, and a job with its structures."""
+"""A job, with its structures."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
-from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, overload
 
 from superenum._batches import Batch, read_batches
+from superenum._correlations import Correlations, cutoffs_query, read_correlations
+from superenum._count import Count
 from superenum._errors import Error, JobError, RequestError, warn, warn_of
 from superenum._export import Export, format_of, open_export
 from superenum._paging import Pages, Structures, query
 from superenum._patches import Json
 from superenum._progress import Progress
-from superenum._record import Field, Record
+from superenum._record import Field
 from superenum._species import charge_in
 from superenum._structure import Setting, Structure
 
@@ -25,35 +26,6 @@ JOBS = "/v1/enumerations"
 
 Volumes = Mapping[str, float] | str | None
 Rename = Mapping[str, str] | None
-
-
-class Count(Record):
-    """How many distinct structures exist, and how the request was understood."""
-
-    total = Field[int | None]()
-    """None where rules of distance leave it to the search."""
-    total_at_most = Field[int]()
-    """The count without those rules."""
-    arrangements = Field[int]()
-    interpretation = Field[Json]()
-    warnings = Field[list[Json]]()
-    request = Field[Json]()
-    """The plain request, which can be submitted as it stands."""
-
-    @property
-    def by_size(self) -> dict[int, int] | None:
-        """`total` for each size that has structures."""
-        by_size = self._data.get("by_size")
-        return by_size and {int(size): number for size, number in by_size.items()}
-
-    @property
-    def species(self) -> list[str]:
-        """The names that a labeling's numbers stand for."""
-        return list(self.interpretation["species"])
-
-    def __repr__(self) -> str:
-        number = Decimal(self.total_at_most if self.total is None else self.total)
-        return f"<Count: {'at most ' * (self.total is None)}{number:,} structures>"
 
 
 class Job(Count):
@@ -170,9 +142,20 @@ class Job(Count):
     def shares(self, index: int = 0, cutoffs: Sequence[float] | None = None) -> Json:
         """A structure's clusters beside the random alloy's, with Warren–Cowley parameters."""
         self._settle()
-        params = query(cutoffs=cutoffs and ",".join(map(str, cutoffs)))
         path = f"{self._path}/structures/{range(self.stored)[index]}/shares"
-        return self._connection.ask("GET", path, "shells", params=params)
+        return self._connection.ask("GET", path, "shells", params=cutoffs_query(cutoffs))
+
+    def correlations(
+        self,
+        cutoffs: Sequence[float] | None = None,
+        *,
+        size: int | None = None,
+        formula: str | None = None,
+    ) -> Correlations:
+        """Every structure's shares of clusters, as the rows of a matrix."""
+        self._settle()
+        filters = query(size=size, formula=formula)
+        return read_correlations(self._connection, self._path, filters, cutoffs)
 
     def __bool__(self) -> bool:
         return self._active or self.stored > 0

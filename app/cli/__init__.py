@@ -45,9 +45,9 @@ def _about(_: Annotated[bool, _VERSION] = False) -> None:
     """List every symmetrically distinct way to place atoms on a crystal's sites."""
 
 
-def _with_usage_errors_as_json() -> object:
+def _with_usage_errors_as_json() -> int:
     try:
-        return cli(prog_name="superenum", standalone_mode=False)
+        return int(cli(prog_name="superenum", standalone_mode=False) or 0)
     except typer.TyperException as error:
         detail = error.format_message() if hasattr(error, "format_message") else str(error)
         print_error(refused("bad_flag", detail))

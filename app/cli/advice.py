@@ -32,6 +32,10 @@ def _pairs(values: Json) -> list[str]:
     return [",".join(f"{name}={_range(value)}" for name, value in values.items())]
 
 
+def _ratios(ratios: Json) -> list[str]:
+    return [f"{name}={_pairs(parts)[0].replace('=', ':')}" for name, parts in ratios.items()]
+
+
 def _matrix(rows: list[Any]) -> str:
     if isinstance(rows[0], list):
         return ",".join(str(entry) for row in rows for entry in row)
@@ -47,6 +51,7 @@ _VALUED: dict[str, tuple[str, Spelling]] = {
     "choose_supercell.count": ("--cells", _one),
     "composition": ("--composition", _pairs),
     "counts": ("--counts", _pairs),
+    "ratios": ("--ratio", _ratios),
     "charges": ("--charges", _pairs),
     "occupancy_tolerance": ("--occupancy-tolerance", _one),
     "min_distances": (
@@ -133,6 +138,8 @@ def _selection(select: Json, change: Json) -> list[str]:
     """Takes the method and the count out of the change."""
     if not any([change.pop("method", None), change.pop("count", None)]):
         return []
+    if select["method"] == "random":  # Its flag forgets a file's seed.
+        change |= {name: select[name] for name in ("seed", "weighting") if name in select}
     return [
         f"--{select['method'].replace('_', '-')}",
         *(_one(select["count"]) if select.get("count") else ()),

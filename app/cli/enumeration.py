@@ -12,7 +12,8 @@ import superenum
 from app.cli import report
 from app.cli.download import Download, unfinished
 from app.cli.exits import Interrupted, Status, bad_flag, command, print_json, say_fault
-from app.cli.flags import Edits, File, Json, Name, Output, Server, Timeout, with_groups
+from app.cli.flags import Edits, File, Json, Name, Output, Server, Timeout
+from app.cli.groups import with_groups
 from app.cli.request import Question
 from app.cli.terminal import explain_delay, say, show
 from superenum import _goals
@@ -106,7 +107,8 @@ def _write(
             if running.as_json:
                 print_json(record)
             else:
-                for line in _goals.outcome(job) if job.status == "succeeded" else ():
+                scored = job.status == "succeeded" and job.request.get("select")
+                for line in _goals.outcome(job) if scored else ():
                     show(line)
                 download.show_files(record)
         if job.status != "succeeded":

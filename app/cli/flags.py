@@ -1,9 +1,6 @@
 """The flags that several commands share. Each class is a group, and one parameter of a command."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
-from functools import wraps
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -104,6 +101,9 @@ class Edits:
     counts: Annotated[
         Texts, _flag(_ATOMS, "Atoms in a supercell: Nb=1 or Nb=1..3.", "NAME=RANGE")
     ] = None
+    ratio: Annotated[
+        Texts, _flag(_ATOMS, "Of a sublattice's species: B=Ti:3,Nb:1.", "NAME=LIST")
+    ] = None
     occupancy_tolerance: Annotated[
         Number, _flag(_ATOMS, "How far whole atoms may miss an occupancy (0.01).", "SHARE")
     ] = None
@@ -198,25 +198,3 @@ class Output:
 class Server:
     url: Annotated[Text, _flag(_SERVER, "A running service.", "URL", envvar="SUPERENUM_URL")] = None
     key: Annotated[Text, _flag(_SERVER, "Its API key.", "KEY", envvar="SUPERENUM_KEY")] = None
-
-
-def with_groups(function: Callable[..., None]) -> Callable[..., None]:
-    """Shows typer the fields of each dataclass parameter, and gives the command the dataclass."""
-    groups: dict[str, tuple[Any, list[str]]] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(function).parameters.items():
-        members = [parameter]
-        if is_dataclass(group := parameter.annotation) and isinstance(group, type):
-            members = list(inspect.signature(group).parameters.values())
-            groups[name] = group, [member.name for member in members]
-        flat += (member.replace(kind=member.KEYWORD_ONLY) for member in members)
-
-    @wraps(function)
-    def spliced(**values: Any) -> None:
-        for name, (group, fields) in groups.items():
-            values[name] = group(**{field: values.pop(field) for field in fields})
-        function(**values)
-
-    spliced.__dict__["__signature__"] = inspect.Signature(flat)
-    spliced.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return spliced

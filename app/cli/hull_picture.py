@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from html import escape
 
 from superenum import Job
+from superenum._goals import ON_HULL
 
 _WIDTH, _HEIGHT = 720, 520
 _LEFT, _RIGHT, _TOP, _BOTTOM = 90, 680, 70, 440
 _STABLE, _UNSTABLE, _FAINT = "#0b5cad", "#d9730d", "#d5d9de"
-_ON_HULL = 1e-7
-_MOST_LABELS = 14
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class _State:
 
     @property
     def stable(self) -> bool:
-        return self.height < _ON_HULL
+        return self.height < ON_HULL
 
 
 def draw_hull(job: Job) -> str:
@@ -104,6 +105,10 @@ def _along_a_line(states: list[_State]) -> Iterator[str]:
     places = [(across(x), up(y)) for x, y in zip(xs, ys, strict=True)]
     yield _line((p for p, s in zip(places, states, strict=True) if s.stable), _STABLE, 2)
     yield from _points(states, places)
+    lowest = max(places, key=lambda place: place[1])[0]
+    sides: list[Point] = [(_sign(x - lowest), 1) for x, _ in places]
+    sides[0] = sides[-1] = (0, -1)
+    yield from _labels(states, places, sides)
 
 
 def _between_species(states: list[_State], names: list[str]) -> Iterator[str]:
@@ -116,31 +121,51 @@ def _between_species(states: list[_State], names: list[str]) -> Iterator[str]:
     ]
     yield _line([*corners, corners[0]], "#888")
     for name, angle, (x, y) in zip(names, angles, corners, strict=True):
-        x, y = x + 34 * math.cos(angle), y + 20 * math.sin(angle) + 4
+        x, y = x + 34 * math.cos(angle), y + 20 * min(0, math.sin(angle)) + 4
         yield _text(x, y, name, 'font-weight="bold"')
     places = []
     for state in states:
         shares = [atoms / sum(state.atoms.values()) for atoms in state.atoms.values()]
         x, y = (sum(map(float.__mul__, shares, axis)) for axis in zip(*corners, strict=True))
         places.append((x, y))
-    yield from _points(states, places)
+    yield from _points(states, places, palest=0.25)
+    level = max(y for _, y in corners)
+    sides: list[Point] = [
+        (_sign(x - _WIDTH / 2), 0) if y < level - 1 else (0, 1) for x, y in places
+    ]
+    yield from _labels(states, places, [side if any(side) else (1, 0) for side in sides])
     highest = 1e3 * max(state.height for state in states)
     caption = f"The paler, the higher above the hull: up to {highest:.3g} meV per primitive cell."
     yield _text(_WIDTH / 2, _HEIGHT - 12, caption, 'fill="#555"')
 
 
-def _points(states: list[_State], places: list[tuple[float, float]]) -> Iterator[str]:
+def _points(states: list[_State], places: list[Point], palest: float = 1) -> Iterator[str]:
     highest = max(state.height for state in states) or 1
-    named = sum(state.stable for state in states) <= _MOST_LABELS
     for state, (x, y) in sorted(zip(states, places, strict=True), key=lambda pair: pair[0].stable):
         look = f'r="5" fill="{_STABLE}"'
         if not state.stable:
-            look = f'r="3.5" fill="{_UNSTABLE}" opacity="{1 - 0.75 * state.height / highest:.2f}"'
+            opacity = 1 - (1 - palest) * state.height / highest
+            look = f'r="3.5" fill="{_UNSTABLE}" opacity="{opacity:.2f}"'
         tip = f"{state.index}: {state.formula}, {1e3 * state.height:.1f} meV above the hull"
         yield f'<circle cx="{x:.1f}" cy="{y:.1f}" {look}><title>{escape(tip)}</title></circle>'
-        if state.stable:
-            label = f"{state.formula} ({state.index})" if named else str(state.index)
-            yield _text(x, y + 19, label, f'font-size="11" fill="{_STABLE}"')
+
+
+def _labels(states: list[_State], places: list[Point], sides: list[Point]) -> Iterator[str]:
+    """Each stable state's, on its side (-1, 0 or 1 each way). Those that collide are left out."""
+    taken: list[tuple[float, float, float]] = []
+    for state, (x, y), (right, down) in sorted(
+        zip(states, places, sides, strict=True), key=lambda one: len(one[0].formula)
+    ):
+        label = f"{state.formula} ({state.index})"
+        half = 3.3 * len(label)
+        x, y = x + right * (half + 8), y + 4 + down * (10 if right else 15)
+        if state.stable and not any(abs(x - u) < half + w and abs(y - v) < 12 for u, v, w in taken):
+            taken.append((x, y, half))
+            yield _text(x, y, label, f'font-size="11" fill="{_STABLE}"')
+
+
+def _sign(value: float) -> int:
+    return (value > 1) - (value < -1)
 
 
 @dataclass(frozen=True)
@@ -163,7 +188,7 @@ class _Axis:
         return [round(step * number, 12) for number in range(first, last + 1)]
 
 
-def _line(points: Iterable[tuple[float, float]], colour: str, width: float = 1) -> str:
+def _line(points: Iterable[Point], colour: str, width: float = 1) -> str:
     path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
     return f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
 

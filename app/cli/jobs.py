@@ -8,7 +8,8 @@ import typer
 from app.cli import report
 from app.cli.download import Download, unfinished
 from app.cli.exits import Status, command, print_json
-from app.cli.flags import Edits, File, Json, Name, Output, Server, Timeout, with_groups
+from app.cli.flags import Edits, File, Json, Name, Output, Server, Timeout
+from app.cli.groups import with_groups
 from app.cli.request import Question
 from app.cli.terminal import show
 from superenum import Client

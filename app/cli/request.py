@@ -37,7 +37,9 @@ class Question:
     def request(self, client: Client, complete: bool = True) -> Request:
         """Unless it is to be `complete`, it may lack its cells, and the `options`."""
         start = client.request(self._source, **self._lattice, **self._slab)
-        if self._method:
+        old = start.get("select")
+        same = isinstance(old, dict) and old.get("method") == self._method.get("method")
+        if self._method and (self._edits.random or not same):  # A new sample gets a new seed.
             start.pop("select", None)
         select = self._method | (self.options if complete else {})
         request = with_keywords(start, self._keywords | _given(select=select))
@@ -104,6 +106,7 @@ def _rules(edits: Edits) -> Json:
             "--composition", edits.composition, share, "Au=1/4 or Au=0..1/2"
         ),
         "counts": values.pairs("--counts", edits.counts, atoms, "Nb=1 or Nb=1..3"),
+        "ratios": sites.ratios("--ratio", edits.ratio),
         "charges": values.pairs("--charges", edits.charges, values.number, "Ca=2,O=-2"),
         "charge_neutral": edits.charge_neutral or None,
         "occupancy_tolerance": edits.occupancy_tolerance,

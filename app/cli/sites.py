@@ -1,11 +1,11 @@
-"""`--mix`, `--replace`, `--sublattice` and `--adsorb`, as the package's keywords."""
+"""The flags that say what sites hold, as the package's keywords."""
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from app.cli.exits import bad_flag
-from app.cli.values import bounds, exact, whole
+from app.cli.values import bounds, exact, number, pairs, whole
 
 Sites = list[str | slice]
 
@@ -29,6 +29,14 @@ def named(flag: str, texts: Sequence[str] | None) -> Iterator[tuple[str, Sites]]
             detail = "Write the name, then species or sites: B=Ti or top=4..7."
             raise bad_flag(flag, f"{text[:60]!r} cannot be read. {detail}")
         yield name, _sites(flag, chosen)
+
+
+def ratios(flag: str, texts: Sequence[str] | None) -> dict[str, dict[str, float]]:
+    parts = (text.rpartition("=") for text in texts or ())
+    found = {name: pairs(flag, [rest], number, "B=Ti:3,Nb:1") for name, _, rest in parts}
+    if "" in found:
+        raise bad_flag(flag, "Name the sublattice first, as in B=Ti:3,Nb:1.")
+    return found
 
 
 def places(flag: str, texts: Sequence[str] | None) -> dict[str, list[str]]:

@@ -38,7 +38,7 @@ if __name__ == "__main__":
 
 WINDOWS = """
 import importlib.metadata, runpy, sys
-import httpx, ssl, subprocess, typer, zoneinfo  # The standard library must still see the real system.
+import httpx, ssl, subprocess, typer, zoneinfo  # These must still see the real system.
 
 absent = set(sys.argv.pop(1).split())
 for module, distributions in importlib.metadata.packages_distributions().items():

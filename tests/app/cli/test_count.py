@@ -23,7 +23,7 @@ def test_it_shows_how_the_file_was_understood_and_then_the_count(service):
     assert "Ni 0.5, Mn 0.5" in result.stdout
     assert result.stdout.split()[-2:] == ["Total", "3"]
     assert result.stderr.startswith("Warning: ")
-    assert "3 primitive cells" in result.stderr
+    assert "Use --sizes-of given" in result.stderr
 
 
 def test_a_broken_file_is_refused_with_its_line(tmp_path):
@@ -56,3 +56,13 @@ def test_a_bad_flag_is_status_2(flags):
     assert (result.returncode, result.stdout) == (2, "")
     assert flags.split()[0] in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_an_unknown_flag_is_json_too():
+    error = failure(2, "count", FCC, "--size", 3)
+    assert error["code"] == "bad_flag"
+    assert "--sizes" in error["detail"]
+
+
+def test_the_version_is_the_services(api):
+    assert succeed("--version").stdout == f"superenum {api.read('/healthz')['version']}\n"

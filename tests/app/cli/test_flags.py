@@ -1,16 +1,22 @@
 """The request that a file and flags stand for, and the wording of what is wrong with them."""
 
 import re
+from pathlib import Path
 
 import pytest
 
-from app.cli.advice import advice
+from app.cli.advice import advice, flag_for
 from app.cli.exits import in_flags
 from app.cli.flags import Edits
 from app.cli.request import Question
+from app.models.request import EnumerationRequest
+from app.models.request_parts import CellChoice, Sizes, Spins
+from app.models.select import Select
 from superenum import Client, RequestError, SuperenumWarning
 from tests.app.cli.commands import FCC, FILES, PEROVSKITE, saved
 from tests.client import fcc
+
+SLAB = FILES.with_name("recipes") / "Pt111.vasp"
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +55,22 @@ def ask(client):
             {"counts": {"Au": 2}, "directions": [[1, 1, 0]], "amplitude": 0.2},
         ),
         ({"random": 5, "seed": 0}, "select", {"method": "random", "count": 5, "seed": 0}),
+        ({"sizes_of": "given"}, "sizes", {"min": 1, "max": 8, "of": "given"}),
+        ({"max_atoms": 90, "cells": 2}, "choose_supercell", {"max_atoms": 90, "count": 2}),
+        ({"pool_equal_sites": True}, "pool_equal_sites", True),
+        ({"avoid_overlap": False}, "avoid_overlap", False),
+        (
+            {"min_distance": ["Li+-O2-=1.5"]},
+            "min_distances",
+            [{"between": ["Li+", "O2-"], "distance": 1.5}],
+        ),
+        ({"spins": ["Cu=2"], "net_moment": 0}, "spins", {"moments": {"Cu": 2}, "net_moment": 0}),
+        (
+            {"sqs": 2, "cutoffs": "5,3", "search": "anneal", "steps": 9},
+            "select",
+            {"method": "sqs", "count": 2, "cutoffs": [5, 3], "search": "anneal", "steps": 9},
+        ),
+        ({"patch": '{"sizes": {"max": 3}}'}, "sizes", {"min": 1, "max": 3}),
     ],
 )
 def test_a_flag_sets_its_field(ask, flags, field, value):
@@ -98,6 +120,13 @@ def test_a_mistyped_element_is_pointed_out(ask):
         (FCC, {"seed": 1}, "Add --random"),
         (FCC, {"first": 1, "random": 1}, "only one of"),
         (FILES / "absent", {}, "No such file"),
+        (FCC, {"model": PEROVSKITE, "ground_states": True}, "^--model: .* icet"),
+        (FCC, {"cutoffs": "5"}, "Add --sqs"),
+        (FCC, {"adsorb": ["O"]}, "O=hollow"),
+        (SLAB, {"adsorb": ["O=hole"]}, "The places are top.* is --adsorb"),
+        (SLAB, {"freeze": 5}, "has 4 layers.* is --freeze"),
+        (Path("fcc"), {"sizes": "2"}, "is --species"),
+        (Path("fc"), {"species": "Cu,Au"}, "fcc"),
     ],
 )
 def test_a_mistake_is_explained(client, ask, file, flags, message):
@@ -110,3 +139,17 @@ def test_a_mistake_is_explained(client, ask, file, flags, message):
 def test_a_mistake_in_a_request_file_keeps_its_fields_name(client, ask, tmp_path):
     with pytest.raises(RequestError, match=r"^occupancy_tolerance: "):
         client.count(ask(saved(tmp_path, fcc(occupancy_tolerance=2)), Edits(sizes="2")))
+
+
+def test_named_sublattices_take_rules_of_their_own(client, ask):
+    edits = {"mix": ["Ba,Ti=Sr"], "sublattice": ["A=Ba", "B=1"], "counts": ["Sr@A=1,Sr@B=0"]}
+    counted = client.count(ask(PEROVSKITE, Edits(supercell=["2x2x2"], **edits)))
+    assert (counted.total, counted.arrangements) == (1, 8)
+
+
+def test_every_field_of_a_request_has_a_flag():
+    parts = {"sizes": Sizes, "choose_supercell": CellChoice, "spins": Spins, "select": Select}
+    paths = [name for name in EnumerationRequest.model_fields if name not in parts]
+    paths += [f"{name}.{field}" for name, part in parts.items() for field in part.model_fields]
+    in_several = ["parent", "displacements", "symmetry", "select.method", "select.count"]
+    assert [path for path in paths if not flag_for(path)] == in_several

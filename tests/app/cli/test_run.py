@@ -29,6 +29,12 @@ def names(folder):
     return sorted(path.name for path in folder.iterdir())
 
 
+def plans(api):
+    """How often the service has been asked to count or to submit."""
+    counters = r'^superenum_http_requests_total{route="(?:count|submit)\w*".*} (\S+)'
+    return sum(map(float, re.findall(counters, api.get("/metrics").text, re.M)))
+
+
 def test_one_line_dopes_a_poscar_with_no_service_whatever_the_working_folder_holds(tmp_path):
     (tmp_path / "core").mkdir()
     for name in ("app.py", "worker.py", "core/__init__.py"):
@@ -77,8 +83,10 @@ def test_earlier_output_goes_only_when_asked_and_the_users_files_never(service, 
     assert "OUTCAR" in failure(2, *command, "--overwrite")["detail"]
 
 
-def test_a_sample_says_how_to_draw_it_again(service, api, tmp_path):
+def test_a_sample_is_planned_once_and_says_how_to_draw_it_again(service, api, tmp_path):
+    before = plans(api)
     result = succeed("run", FCC, "--random", 7, "-f", "ndjson", "-o", tmp_path, url=service.url)
+    assert plans(api) == before + 1
     seed = int(re.search(r"--seed (\d+)", result.stderr)[1])
     select = {"method": "random", "count": 7, "seed": seed}
     again = api.run({**json.loads(FCC.read_text()), "select": select}, reuse=False)
