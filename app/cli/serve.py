@@ -52,6 +52,23 @@ def worker(workers: Workers = None) -> None:
     _run("worker", workers=workers)
 
 
+def compile_() -> None:
+    """Compile the whole search now, so that no later job waits for it."""
+    from app.service.kernels import compile_now
+    from app.service.supervisor import Supervisor
+    from core.kernel_cache import cache_folder
+    from worker.logs import configure_logging
+    from worker.settings import read_settings
+
+    configure_logging(read_settings())
+    with Supervisor() as supervisor:
+        supervisor.take_signals()
+        compile_now(supervisor, _Announcer("worker").compiling, "first", "later")
+        print(f"The search is compiled, in {cache_folder()}")
+        return
+    raise typer.Exit(130)
+
+
 def _run(role: "Role", **options: object) -> None:
     from app.service.roles import run_service
     from worker.settings import read_settings

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from app.service.supervisor import Child, Supervisor
 from core import kernel_cache
-from core.jobs.warmup import Use, compile_missing, uses
+from core.jobs.warmup import Stage, Use, compile_missing, uses
 from worker.errors import SetupError
 from worker.settings import usable_cores
 
@@ -19,10 +19,9 @@ log = logging.getLogger(__name__)
 _MOST_COMPILERS = 4
 
 
-def compile_first(supervisor: Supervisor, spare: Path, show: Callable[[float], None]) -> None:
-    """`show` is told again and again how much is done. `spare` lasts as long as the service."""
-    kernel_cache.SPARE_FOLDERS.append(spare)
-    missing = [use for use in uses("first") if not use.is_compiled()]
+def compile_now(supervisor: Supervisor, show: Callable[[float], None], *stages: Stage) -> None:
+    """On every core. `show` is told again and again how much is done."""
+    missing = [use for use in uses(*stages) if not use.is_compiled()]
     if not missing:
         return
     # In children, so that Ctrl-C works meanwhile and the compiler's memory is given back.
@@ -42,9 +41,15 @@ def compile_first(supervisor: Supervisor, spare: Path, show: Callable[[float], N
         raise SetupError(
             f"The kernels' compiler {ending}: check that the machine has 1 GB of memory free."
             if ending
-            else f"The compiled kernels cannot be saved in {kernel_cache.cache_folder()}: free "
-            "some space, or set NUMBA_CACHE_DIR to a folder that has some."
+            else f"The compiled kernels cannot be saved in {kernel_cache.cache_folder()}: set "
+            "NUMBA_CACHE_DIR to a folder that you can write to, with 20 MB free."
         )
+
+
+def compile_first(supervisor: Supervisor, spare: Path, show: Callable[[float], None]) -> None:
+    """`spare` lasts as long as the service, and takes what the usual folder cannot."""
+    kernel_cache.SPARE_FOLDERS.append(spare)
+    compile_now(supervisor, show, "first")
     if spare.is_dir() and any(spare.iterdir()):
         log.warning(
             "The kernels' folder cannot be written, so every start compiles them. Set "

@@ -123,10 +123,17 @@ def _url_of(settings: Settings) -> URL:
     return url
 
 
+def _engine(url: URL, **options: Any) -> Engine:
+    try:
+        return create_engine(url, **{**_POOL, **options})
+    except (exc.ArgumentError, ValueError):
+        raise SetupError("SUPERENUM_DATABASE_URL has a bad option: correct its ? part.") from None
+
+
 def _sqlite_engine(url: URL, busy_seconds: float, **pool: int) -> Engine:
     # With no isolation level the driver begins no transaction of its own accord.
     arguments = {"timeout": _PATIENCE_SECONDS, "isolation_level": None}
-    engine = create_engine(url, connect_args=arguments, **{**_POOL, **pool})
+    engine = _engine(url, connect_args=arguments, **pool)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
@@ -154,12 +161,8 @@ def _begin_writing(connection: Connection, durable: bool) -> None:
 
 def _postgresql_engine(url: URL, lease_seconds: float) -> Engine:
     defaults = {"connect_timeout": "3", "keepalives_idle": "10", "tcp_user_timeout": "20000"}
-    engine = create_engine(
-        url.set(query={**defaults, **url.query}),
-        isolation_level="READ COMMITTED",
-        pool_pre_ping=True,
-        **_POOL,
-    )
+    url = url.set(query={**defaults, **url.query})
+    engine = _engine(url, isolation_level="READ COMMITTED", pool_pre_ping=True)
 
     # First, since SQLAlchemy's own questions fail on a database without an encoding.
     @event.listens_for(engine, "connect", insert=True)

@@ -2,6 +2,7 @@
 
 import fcntl
 import logging
+import os
 from pathlib import Path
 
 from sqlalchemy import Column, Connection, MetaData, String, Table, exc, insert, inspect, text
@@ -39,6 +40,10 @@ def migrate(database: Database) -> None:
 
 def _prepare_file(database: Database, file: Path) -> None:
     file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    # SQLite would open it for reading, and say nothing until the first job.
+    for part in (file.with_name(file.name + end) for end in ("", "-wal", "-shm")):
+        if not os.access(part, os.W_OK) and part.exists():
+            raise PermissionError(f"{part.name} is read-only")
     # SQLite does not wait for a busy database when it changes the journal mode.
     with file.with_name(f"{file.name}-setup").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

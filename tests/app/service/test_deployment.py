@@ -1,7 +1,6 @@
-"""The container files, as far as they can be tested without a container engine."""
+"""The container files, read, and run as local processes. `test_image.py` builds the image."""
 
 import json
-import os
 import re
 import subprocess
 import sys
@@ -99,16 +98,3 @@ def test_the_containers_commands_and_variables_make_a_service(new_service, postg
         assert len(second.structures(job, size=8, formula="CuAu")) == 94
         assert first.delete(path_of(job)).status_code == 204
         problem(second.get(path_of(job)), 404)
-
-
-@pytest.mark.slow
-def test_the_images_build_step_compiles_every_kernel(tmp_path):
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    check = "from core.jobs.warmup import is_compiled; print(is_compiled())"
-
-    def run(command):
-        return subprocess.check_output(command, env=variables, cwd=tmp_path, text=True).strip()
-
-    assert run([sys.executable, "-c", check]) == "False"
-    run(instruction("RUN"))
-    assert run([sys.executable, "-c", check]) == "True"

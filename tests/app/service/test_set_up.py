@@ -15,8 +15,8 @@ import pytest
 import redis
 
 from app.service.resources import data_folder_lock
-from tests.processes import superenum
-from tests.servers import free_port, missing
+from tests.processes import COMMAND, environment, superenum
+from tests.servers import free_port, missing, program
 from worker.errors import SetupError
 from worker.redis_broker import RedisBroker
 from worker.settings import misspelt_variables, read_settings
@@ -84,6 +84,7 @@ def test_a_file_system_without_locks_is_not_taken_for_another_service(
     assert "no locks" in refusal(open_database, data_dir=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_data_folder_that_is_a_file_is_refused_by_every_command(tmp_path):
     (tmp_path / "data").touch()
     for command in (["serve"], ["keys", "create", "ada"], ["keys", "list"]):
@@ -91,6 +92,19 @@ def test_a_data_folder_that_is_a_file_is_refused_by_every_command(tmp_path):
         assert result.returncode == 1
         assert "Traceback" not in result.stderr
         assert "--data-dir" in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("locked", ["superenum.db", "."])
+def test_a_database_that_cannot_be_written_is_refused_at_the_start(locked, tmp_path):
+    open_database(data_dir=tmp_path)
+    (tmp_path / locked).chmod(0o500)
+    # Root may write anywhere, unless it gives that right up.
+    as_a_user = [program("setpriv"), "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    command = [*as_a_user, *COMMAND, "serve", "--port", "0", "--data-dir", tmp_path]
+    result = subprocess.run(command, env=environment(), capture_output=True, text=True, timeout=60)
+    (line,) = result.stderr.splitlines()
+    assert "you can write" in line
 
 
 class Guest:
