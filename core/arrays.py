@@ -1,4 +1,4 @@
-"""Array types, and the one array routine that numpy does too slowly."""
+"""Array types, and the array routines that numpy lacks or does too slowly."""
 
 from typing import Any
 
@@ -29,3 +29,10 @@ def row_classes(rows: AnyArray) -> tuple[IntArray, IntArray]:
         span *= base
     _, first, classes = np.unique(keys, return_index=True, return_inverse=True)
     return first, classes
+
+
+def as_words(sets: AnyArray) -> IntArray:
+    """Each row of booleans as 64-bit words, at least one, from the lowest bit up."""
+    padded = np.zeros((*sets.shape[:-1], 64 * max(1, -(-sets.shape[-1] // 64))), np.bool_)
+    padded[..., : sets.shape[-1]] = sets
+    return np.packbits(padded, axis=-1, bitorder="little").view("<i8")

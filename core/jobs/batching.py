@@ -32,14 +32,18 @@ def effort(bench: Workbench, pair: Pair) -> int:
     return 1 + order // 64 if sites <= 64 else 20 + order // 200
 
 
+def check_numbered(bench: Workbench, pair: Pair) -> None:
+    if bench.tree(pair).leaves >= CAP:
+        raise too_large(
+            f"In {bench.describe(pair)} there are {figure(bench.tree(pair).leaves)} labelings, "
+            f"and the search can number {figure(CAP)}. Select a random sample.",
+            "select",
+        )
+
+
 def whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:
     for pair in pairs:
-        if bench.tree(pair).leaves >= CAP:
-            raise too_large(
-                f"In {bench.describe(pair)} there are {figure(bench.tree(pair).leaves)} labelings, "
-                f"and the search can number {figure(CAP)}. Select a random sample.",
-                "select",
-            )
+        check_numbered(bench, pair)
         work = pair.structures * effort(bench, pair)
         # Each cut costs the planner milliseconds, so a very long search gets longer parts.
         parts = max(min(work / PART, FINE_PARTS), work / LONG_PART, pair.structures / PART)

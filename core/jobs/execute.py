@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from core.jobs import listed, sampled, scored
+from core.jobs import listed, sampled, scored, searching, surveyed
 from core.jobs.protocol import Outcome
 from core.jobs.run import Run
 from core.jobs.specs import read_context
@@ -13,6 +13,8 @@ _RUNNERS: dict[str, Callable[[Run, Any, memoryview], None]] = {
     **listed.RUNNERS,
     **sampled.RUNNERS,
     **scored.RUNNERS,
+    **searching.RUNNERS,
+    **surveyed.RUNNERS,
 }
 """By the kind that a spec starts with. Each is given the spec's head and body."""
 

@@ -20,6 +20,8 @@ class Schedule:
     warnings: tuple[Notice, ...] = ()
     proved: bool | None = True
     """None where only `Findings` can say."""
+    held: bytes = b""
+    """For the first `gather`."""
 
 
 class Gathered(NamedTuple):

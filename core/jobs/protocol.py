@@ -37,7 +37,7 @@ class Work:
     ledger: bytes
     """For the first `settle`."""
     to_store: int
-    """At most. It is exact unless `Findings` correct it."""
+    """Exact, unless `Findings` correct it before anything is stored."""
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,13 @@ class Findings:
     """What only the search could tell."""
 
     to_store: int | None = None
-    """The exact number to store, where the plan had only a bound."""
+    """The exact number to store, where the plan had only a bound or a guess."""
     summary: dict[str, Any] = field(default_factory=dict)
     """Fields that replace those of the summary's JSON, such as `total` and `proved`."""
     warnings: tuple[Notice, ...] = ()
     """They follow the summary's own."""
+    supercells: dict[int, int] | None = None
+    """The structures of each supercell that has any."""
 
 
 @dataclass(frozen=True)

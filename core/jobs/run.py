@@ -1,25 +1,38 @@
 """What a running unit has at hand, and the receipt that it leaves for the ledger."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-from core.arrays import IntArray
+from core.arrays import IntArray, ShortArray
 from core.count.certificate import check_count
 from core.errors import StoppedError
-from core.jobs.specs import Context, write_spec
+from core.jobs import exploring
+from core.jobs.specs import Context, spec_head
 from core.search.descent import Search, structures_in
 from core.search.pairs import Pair, Task, Workbench
 from core.search.tree import CAP
 from core.storage.chunk_writer import Packer
-from core.storage.envelope import seal, unseal
+from core.storage.envelope import seal
+
+
+class Found(NamedTuple):
+    """Consecutive structures of one pair, valid until the next are asked for."""
+
+    pair: Pair
+    leaves: IntArray
+    rows: ShortArray | None
+    """As in `Stretch`: None unless rules apply and the pair's ranks pass `CAP`."""
 
 
 class Receipt:
     """What one unit tells the ledger."""
 
-    def __init__(self, describe: Callable[..., str]) -> None:
-        self._describe = describe
+    def __init__(self, describe: Callable[..., str], explored: exploring.Report) -> None:
+        self._describe, self._explored = describe, explored
         self._parts: list[tuple[int, int | None, str]] = []
         self.unfinished: Task | None = None
+        self.listed = 0
+        """How many came before what is `unfinished`."""
         self.carried = b""
         """For the method's `gather`."""
 
@@ -32,16 +45,29 @@ class Receipt:
             self._parts.append((found, predicted, self._describe(task.pair)))
 
     def to_bytes(self) -> bytes:
-        unfinished = self.unfinished and unseal(write_spec("first", [self.unfinished]))[0]
-        return seal({"parts": self._parts, "unfinished": unfinished}, self.carried)
+        unfinished = self.unfinished and spec_head("first", [self.unfinished])
+        head: dict[str, Any] = {"parts": self._parts, "unfinished": unfinished}
+        if unfinished:
+            head["listed"] = self.listed
+        if self._explored.steps:
+            head["explored"] = self._explored.to_json()
+        return seal(head, self.carried)
 
 
 class Run:
     def __init__(self, context: Context, should_stop: Callable[[], bool]) -> None:
         self.context, self._should_stop = context, should_stop
         self.bench = Workbench(context)
-        self.packer, self.receipt = Packer(context.catalog), Receipt(self.bench.describe)
-        self._search = Search(context.keep_superperiodic)
+        self._search = search = Search(context.keep_superperiodic)
+        self.explorer = exploring.Explorer(
+            self.bench, search, self.checkpoint, exploring.UNIT_STEPS
+        )
+        self.packer = Packer(context.catalog)
+        self.receipt = Receipt(self.bench.describe, self.explorer.report)
+
+    @property
+    def steps(self) -> int:
+        return self._search.steps
 
     def checkpoint(self) -> None:
         if self._should_stop():
@@ -57,3 +83,11 @@ class Run:
         leaves = self.leaves(task.pair, task.low, task.high)
         self.receipt.searched(task, structures_in(leaves))
         return leaves
+
+    def searches(self, tasks: list[Task]) -> Iterator[Found]:
+        """The structures of a unit's tasks. Under rules it may leave some to further units."""
+        if self.context.exclusions is None:
+            yield from (Found(task.pair, self.search(task), None) for task in tasks)
+            return
+        for task, stretch in self.explorer.explore(tasks):
+            yield Found(task.pair, stretch.leaves, stretch.rows)

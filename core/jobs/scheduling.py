@@ -32,11 +32,13 @@ def prepare(problem: Problem, limits: Limits) -> Work:
         select,
         score=None,
     )
-    wanted = min(select.count if select else total, total)
+    # Under rules the total is a bound, and the search applies the limit to what it finds.
+    exact = plan.summary.exact
+    wanted = min(select.count, total) if select else total * exact
     method = listed.schedule
     if select and select.scored:
         method = scored.schedule
-    elif select and select.method == "random" and wanted < total:
+    elif select and select.method == "random" and (wanted < total or not exact):
         method = sampled.schedule
     _check_size(plan, select if method is not listed.schedule else None, wanted, limits)
     schedule = method(problem, plan, Workbench(context), limits)
@@ -50,7 +52,7 @@ def prepare(problem: Problem, limits: Limits) -> Work:
         supercells=list(_supercells(plan)),
         context=replace(context, score=schedule.score).to_bytes(),
         units=schedule.units,
-        ledger=open_ledger(len(schedule.units), schedule.notes),
+        ledger=open_ledger(len(schedule.units), schedule.notes, schedule.held),
         to_store=schedule.to_store,
     )
 

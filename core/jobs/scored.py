@@ -8,20 +8,21 @@ import numpy as np
 from core.crystal.problem import Problem
 from core.errors import Remedy, RequestError, too_large
 from core.jobs import annealed
-from core.jobs.batching import batched, whole
+from core.jobs.census import estimate
 from core.jobs.method import Gathered, Schedule
 from core.jobs.plan import Plan
 from core.jobs.run import Run
 from core.jobs.scoring import atoms_per_cell, read_score
+from core.jobs.searching import every_structure
 from core.jobs.specs import read_spec
 from core.jobs.winners import carry, conclude, merged, score_of, write
 from core.limits import Limits
+from core.search.descent import each_leaf
 from core.search.pairs import Workbench
 from core.select.costs import ranking_seconds
 from core.select.hull import most_compositions
 from core.select.ranking import Ranking
 from core.select.standings import Standings
-from core.text import figure
 
 AUTO_SECONDS = 40
 """Of one core, by an estimate that may be out by half."""
@@ -36,7 +37,12 @@ def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> 
     plain = Schedule([], keep or _compositions(plan), score.to_json(), notes, warnings, None)
     can_anneal = annealed.refusal(plan, score, keep) is None
     if select.search == "auto" and can_anneal:
-        seconds = ranking_seconds(score, bench, plan.pairs(), AUTO_SECONDS)
+        expected, total = estimate(plan, bench), plan.summary.total
+        pairs = (
+            pair._replace(structures=pair.structures * expected.structures // total)
+            for pair in plan.pairs()
+        )
+        seconds = expected.seconds + ranking_seconds(score, bench, pairs, AUTO_SECONDS)
         select = replace(select, search="anneal" if seconds > AUTO_SECONDS else "auto")
     if select.search != "anneal":
         try:
@@ -48,18 +54,8 @@ def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> 
 
 
 def _exhaustive(plain: Schedule, plan: Plan, bench: Workbench, limits: Limits) -> Schedule:
-    total = plan.summary.total
-    if total > limits.max_searched:
-        raise too_large(
-            f"The search would rank {figure(total)} structures, and the limit is "
-            f"{limits.max_searched:,}. Use a smaller cell, or anneal.",
-            "select.method",
-        )
-    units = batched(("rank", costed) for costed in whole(bench, plan.pairs()))
-    return replace(
-        plain,
-        units=units,
-    )
+    units, notes = every_structure("rank", plan, bench, limits)
+    return replace(plain, units=units, notes=plain.notes | notes)
 
 
 def _with_annealing(error: RequestError, can_anneal: bool) -> RequestError:
@@ -87,8 +83,12 @@ def rank(run: Run, head: Any, _: memoryview) -> None:
     assert run.context.select
     standings = Standings(run.bench, run.context.select.count)
     ranking = Ranking(score_of(run.context), standings)
-    for task in read_spec(head):
-        ranking.consider(task.pair, run.bench.tree(task.pair), run.search(task))
+    for pair, leaves, rows in run.searches(read_spec(head)):
+        if rows is None:
+            ranking.consider(pair, run.bench.tree(pair), leaves)
+        else:
+            numbers, orders = each_leaf(leaves)
+            ranking.consider_rows(pair, run.bench.tree(pair), rows[numbers], orders)
     run.receipt.carried = carry(standings.shortlist())
 
 

@@ -14,6 +14,10 @@ from core.storage.envelope import seal, unseal
 
 
 def write_spec(kind: str, tasks: Sequence[Task]) -> bytes:
+    return seal(spec_head(kind, tasks))
+
+
+def spec_head(kind: str, tasks: Sequence[Task]) -> list[Any]:
     supercells = {task.pair.supercell: (task.pair.size, task.pair.hnf) for task in tasks}
     compositions: dict[tuple[int, ...], int] = {}
     rows = [
@@ -25,7 +29,7 @@ def write_spec(kind: str, tasks: Sequence[Task]) -> bytes:
         )
         for pair, *rest in tasks
     ]
-    return seal([kind, list(supercells.items()), list(compositions), rows])
+    return [kind, list(supercells.items()), list(compositions), rows]
 
 
 def read_spec(head: Any) -> list[Task]:

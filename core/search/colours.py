@@ -1,4 +1,4 @@
-"""One step down the tree: the next colour, placed under each node's stabiliser."""
+"""One step down the tree: the next colour, on up to 64 free sites, under each stabiliser."""
 
 import numpy as np
 
@@ -7,7 +7,6 @@ from core.compiled import kernel
 from core.search.branches import Branches, add_run
 from core.search.dense import place_dense
 from core.search.location import EMPTY, colour_sites
-from core.search.sparse import place_sparse
 from core.search.tree import AFTER, CAP, COUNT, FORCED, FREE, POOL, RADIX
 
 
@@ -55,7 +54,5 @@ def place_colour(
             group = parents.stabilisers[-length : -length + parents.stabilisers[~length]]
             if sites <= 32:
                 place_dense(np.int32, table, group, free, atoms, choose, base, start, end, out)
-            elif sites <= 64:
-                place_dense(np.int64, table, group, free, atoms, choose, base, start, end, out)
             else:
-                place_sparse(table, group, free, atoms, choose, base, start, end, out)
+                place_dense(np.int64, table, group, free, atoms, choose, base, start, end, out)

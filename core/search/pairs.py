@@ -16,7 +16,7 @@ GROUP_CACHE_ENTRIES = 20_000_000
 
 
 class Pair(NamedTuple):
-    """A supercell and a composition, with the number of structures that the count predicts."""
+    """A supercell and a composition, with its count: under rules of distance, a bound."""
 
     supercell: int
     size: int
@@ -33,6 +33,8 @@ class Task(NamedTuple):
     high: int = CAP
     wanted: int = 0
     """With `select`, how many structures to take."""
+    place: int = 0
+    """Under rules of distance, the pair's position in the list."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 A labeling is a tuple of (species, direction or -1), one for each site of a supercell.
 """
 
+from functools import cached_property
 from itertools import permutations, product
 
 import numpy as np
@@ -92,6 +93,18 @@ class Cell:
                 self.operations.add(operation)
                 if np.allclose(rotation, np.eye(3)) and (sites != np.arange(len(sites))).any():
                     self.translations.add(operation)
+
+    @cached_property
+    def distances(self):
+        """Between each two sites' nearest images. A site's distance to itself is to its image."""
+        reach = range(-9, 10)
+        steps = np.array(list(product(reach, reach, [0] if self.crystal.surface else reach)))
+        steps = steps @ self.crystal.lattice
+        steps = steps[whole(steps @ np.linalg.inv(self.lattice))]
+        lengths = np.linalg.norm(
+            self.positions[:, None, None] - self.positions[:, None] + steps, axis=-1
+        )
+        return np.where(lengths < 1e-6, np.inf, lengths).min(axis=-1)
 
     def labelings(self, allowed, displaced):
         """`allowed` gives each parent site's species; `displaced` the arrows of each species."""

@@ -51,9 +51,9 @@ def summary(problem, **limits):
     return make_plan(problem, Limits(**limits)).summary
 
 
-def batches(work):
+def batches(work, findings=None):
     catalog = read_catalog(work.catalog)
-    return [batch for chunk in run_all(work) for batch in read_chunk(catalog, chunk.data)]
+    return [batch for chunk in run_all(work, findings) for batch in read_chunk(catalog, chunk.data)]
 
 
 def structures(problem):
@@ -61,8 +61,8 @@ def structures(problem):
     work = prepare(problem, Limits())
     catalog = read_catalog(work.catalog)
     tables = {cell.id: SiteTable(catalog, cell) for cell in work.supercells}
-    found = []
-    for batch in batches(work):
+    found, findings = [], []
+    for batch in batches(work, findings):
         table = tables[batch.supercell_id]
         atoms = table.atoms(batch)
         for i, location in enumerate(batch.locations()):
@@ -90,5 +90,6 @@ def structures(problem):
                     )[i],
                 )
             )
-    assert len(found) == work.to_store
+    amounts = [work.to_store, *(one.to_store for one in findings if one.to_store is not None)]
+    assert len(found) == amounts[-1]
     return found

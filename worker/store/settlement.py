@@ -1,6 +1,5 @@
 """Stores a unit's outcome, and moves the job's finished prefix past every unit that it can."""
 
-import json
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,9 +12,10 @@ from core.jobs.ledger import settle
 from core.jobs.protocol import Findings, Outcome, Unit
 from core.storage.chunk_writer import Chunk
 from worker.store.database import Database
+from worker.store.findings import apply_findings
 from worker.store.jobs import Ending, Job, end_job, lock_active
 from worker.store.leases import Claim, Lease
-from worker.store.tables import chunk_data, chunks, descriptions, jobs, ledgers, units
+from worker.store.tables import chunk_data, chunks, jobs, ledgers, units
 
 # The weights sum to about 1, and only a job that has succeeded may show 1.
 _MOST_PROGRESS = 0.999
@@ -60,11 +60,13 @@ def tie_of(data: bytes, structures: int, min_size: int, max_size: int) -> int:
     return zlib.crc32(b"%d %d %d %s" % (structures, min_size, max_size, data[:32]))
 
 
-def commit_unit(database: Database, claim: Claim, outcome: Outcome) -> Commit | None:
+def commit_unit(
+    database: Database, claim: Claim, outcome: Outcome, quota: int = 0
+) -> Commit | None:
     """Stores all of the outcome or none of it. None, with nothing changed, if the lease is void.
 
     Raises `CountMismatchError` if the search disagrees with the count, and `RequestError` if it
-    shows that the request cannot be met.
+    shows that the request cannot be met, or finds more to store than the owner's `quota` allows.
     """
     lease = claim.lease
     holding = select(units.c.job).where(lease.holds())
@@ -76,7 +78,7 @@ def commit_unit(database: Database, claim: Claim, outcome: Outcome) -> Commit | 
             if job is None or connection.scalar(holding) is None:
                 connection.rollback()
                 return None
-            return _record(connection, job, claim, outcome)
+            return _record(connection, job, claim, outcome, quota)
     except exc.IntegrityError:
         # The unit's chunks are there already, or its job is gone. Either voids the lease.
         with database.read() as connection:
@@ -101,11 +103,11 @@ def _insert_chunks(connection: Connection, lease: Lease, new: list[Chunk]) -> No
         connection.execute(insert(chunk_data), data)
 
 
-def _record(connection: Connection, job: Job, claim: Claim, outcome: Outcome) -> Commit:
+def _record(connection: Connection, job: Job, claim: Claim, outcome: Outcome, quota: int) -> Commit:
     structures = sum(chunk.count for chunk in outcome.chunks)
     after = job
     if claim.lease.number == job.settled_units:
-        after = _advance(connection, job, structures, outcome.receipt)
+        after = _advance(connection, job, structures, outcome.receipt, quota)
     else:
         connection.execute(
             update(units).where(claim.lease.holds()),
@@ -131,7 +133,7 @@ def _record(connection: Connection, job: Job, claim: Claim, outcome: Outcome) ->
     return Commit(added_units=False, ending=end_job(connection, after, "succeeded"))
 
 
-def _advance(connection: Connection, job: Job, structures: int, receipt: bytes) -> Job:
+def _advance(connection: Connection, job: Job, structures: int, receipt: bytes, quota: int) -> Job:
     """Settles the job's first open unit, whose result is given, and the done ones after it."""
     of_job = {"job_serial": job.serial}
     ledger = first_ledger = connection.execute(_LEDGER, of_job).scalar_one()
@@ -154,24 +156,4 @@ def _advance(connection: Connection, job: Job, structures: int, receipt: bytes) 
     if ledger != first_ledger and number < unit_count:
         connection.execute(update(ledgers).where(ledgers.c.job == job.serial), {"data": ledger})
     job = replace(job, stored=stored, settled_units=number, unit_count=unit_count)
-    return _apply(connection, job, findings) if findings else job
-
-
-def _apply(connection: Connection, job: Job, findings: list[Findings]) -> Job:
-    """Amends the summary, and gives back to the owner's quota what the job will not need."""
-    of_job = descriptions.c.job == job.serial
-    text = connection.execute(select(descriptions.c.summary).where(of_job)).scalar_one()
-    summary, reserved = json.loads(text), job.reserved
-    for found in findings:
-        summary |= found.summary
-        summary["warnings"] += [warning.to_json() for warning in found.warnings]
-        if found.to_store is not None:
-            if found.to_store > reserved:
-                raise CountMismatchError(
-                    f"The search found {found.to_store:,} structures to store, but the plan "
-                    f"allows at most {reserved:,}."
-                )
-            reserved = found.to_store
-    text = json.dumps(summary, separators=(",", ":"), allow_nan=False)
-    connection.execute(update(descriptions).where(of_job), {"summary": text})
-    return replace(job, reserved=reserved)
+    return apply_findings(connection, job, findings, quota) if findings else job

@@ -1,17 +1,16 @@
 """Turns planned work into a queued job, within its owner's quotas and at most once."""
 
-import json
 import secrets
 from dataclasses import dataclass
 
 from sqlalchemy import Connection, case, func, insert, select
 
-from core.errors import Remedy, RequestError
 from core.jobs.protocol import ORDER_VERSION, Unit, Work
 from worker.errors import TooManyJobsError
 from worker.settings import Settings
 from worker.store.database import Database, Now, take_turns
 from worker.store.jobs import ACTIVE, JOBS, Description, Job
+from worker.store.quota import check_room
 from worker.store.settlement import add_units
 from worker.store.supercells import pack_blocks
 from worker.store.tables import contexts, descriptions, jobs, ledgers, owners, supercell_blocks
@@ -61,7 +60,8 @@ def create_job(
         take_turns(connection, f"owner {submission.owner}")
         if existing := _screen(connection, settings, submission):
             return existing, False
-        _check_room(connection, settings, submission.owner, draft)
+        quota, request = settings.max_stored_per_owner, draft.description.request
+        check_room(connection, quota, submission.owner, draft.to_store, request)
         job = _insert_job(connection, submission, draft)
         serial = job.serial
         connection.execute(
@@ -99,25 +99,6 @@ def _screen(connection: Connection, settings: Settings, submission: Submission) 
             f"{settings.max_active_jobs_per_owner:,}. Wait for one to end, or cancel one."
         )
     return None
-
-
-def _check_room(connection: Connection, settings: Settings, owner: str, draft: Draft) -> None:
-    wanted = draft.to_store
-    held = int(
-        connection.scalar(select(func.sum(jobs.c.reserved)).where(jobs.c.owner == owner)) or 0
-    )
-    room = settings.max_stored_per_owner - held
-    if wanted > room:
-        method = json.loads(draft.description.request).get("select", {}).get("method", "first")
-        patch = {"select": {"method": method, "count": room}}
-        fewer = Remedy(f"Keep only {room:,} structures, which fit in the quota.", patch)
-        raise RequestError(
-            "storage_quota",
-            f"This job would store up to {wanted:,} structures and your other jobs hold {held:,}, "
-            f"but the quota is {settings.max_stored_per_owner:,}. Delete jobs that you no longer "
-            "need, or store a part with select.",
-            remedies=[fewer] if room > 0 and method != "ground_states" else [],
-        )
 
 
 def _insert_job(connection: Connection, submission: Submission, draft: Draft) -> Job:

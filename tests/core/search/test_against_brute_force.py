@@ -1,16 +1,18 @@
 """Random small requests that mix every feature, against `brute_force`."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby, islice, pairwise
+from itertools import combinations, groupby, islice, pairwise, product
 from math import ceil, floor
 from random import Random
 
 import numpy as np
 import pytest
 
-from core.crystal.problem import CountRange, Displacements, Problem, ShareRange, Site
+from core.crystal.problem import CountRange, Displacements, MinDistance, Problem, ShareRange, Site
 from core.errors import RequestError
+from core.jobs import exploring
 from tests.core.brute_force import Cell, Crystal
 from tests.core.crystals import (
     BCC,
@@ -110,6 +112,24 @@ def shares_of(site):
     return shares if sum(shares.values()) == 1 else shares | {"vacancy": 1 - sum(shares.values())}
 
 
+def keeps_distances(problem, cell, atoms):
+    sites = [problem.sites[i] for i in cell.parent_sites]
+    mixed = [len(shares_of(site) or site.species) > 1 for site in sites]
+    for rule in problem.min_distances:
+        first, second = (
+            [
+                i
+                for i, site in enumerate(sites)
+                if key in (atoms[i], f"{atoms[i]}@{site.sublattice}")
+            ]
+            for key in rule.between
+        )
+        for i, j in product(first, second):
+            if (mixed[i] or mixed[j]) and cell.distances[i, j] < rule.distance:
+                return False
+    return True
+
+
 def meets_rules(problem, orbit_of, cell, labeling):
     sites = [problem.sites[i] for i in cell.parent_sites]
     atoms = [name for name, _ in labeling]
@@ -128,6 +148,8 @@ def meets_rules(problem, orbit_of, cell, labeling):
             error = sum(atoms[i] == name for i in members) - share * len(members)
             if abs(error) > min(0.5, 0.11 * len(members)) or error == (-0.5, 0.5)[place]:
                 return False
+    if not keeps_distances(problem, cell, atoms):
+        return False
     return not problem.charge_neutral or sum(CHARGES[name] for name in atoms) == 0
 
 
@@ -197,11 +219,53 @@ def test_every_class_is_listed_once_with_its_degeneracy(seed):
             summary(problem)
         return
 
-    found = structures(problem)
-    assert len(found) == sum(len(classes) for _, classes, _ in cells)
     sizes_in_use = {len(cell.positions) for cell, classes, _ in cells if classes}
     arrangements = sum(count for cell, _, count in cells if len(cell.positions) in sizes_in_use)
     assert summary(problem).arrangements == arrangements
+    check_list(problem, cells, names)
+
+
+def with_rules(problem, random):
+    """Distances that fall between the shells of the parent."""
+    names = sorted({name for site in problem.sites for name in shares_of(site) or site.species})
+    coords = [site.frac_coords for site in problem.sites]
+    crystal = Crystal(problem.lattice, coords, [0] * len(coords), problem.surface)
+    shells = np.unique(Cell(crystal, crystal.lattice, np.zeros((0, 3))).distances.round(3))
+
+    def rule(*between):
+        return MinDistance(between, float(random.choice(shells[:2])) + 0.02)
+
+    if problem.merge_label_exchange:
+        pairs = random.choice([zip(names, names, strict=True), combinations(names, 2)])
+        distance = rule().distance
+        return replace(problem, min_distances=tuple(MinDistance(p, distance) for p in pairs))
+    names += [f"{n}@{s.sublattice}" for s in problem.sites if s.sublattice for n in s.species]
+    rules = [
+        rule(first, random.choice([first, random.choice(names)]))
+        for first in random.choices(names, k=random.randint(1, 2))
+    ]
+    return replace(problem, min_distances=tuple(rules))
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(80), *(pytest.param(n, marks=pytest.mark.slow) for n in range(80, 400))]
+)
+def test_rules_of_distance_leave_the_classes_that_keep_them(seed, monkeypatch):
+    random = Random(seed)
+    while not (expected := by_brute_force(problem := with_rules(random_problem(random), random))):
+        pass
+    if seed % 2:
+        monkeypatch.setattr(exploring, "UNIT_STEPS", 400)
+    if any(classes for _, classes, _ in expected[0]):
+        check_list(problem, *expected)
+    else:
+        with pytest.raises(RequestError, match="structure of size"):
+            structures(problem)
+
+
+def check_list(problem, cells, names):
+    found = structures(problem)
+    assert len(found) == sum(len(classes) for _, classes, _ in cells)
     matched = Counter()
     for table, group in groupby(found, key=lambda structure: structure.table):
         (twin,) = (c for c in cells if c[0].crystal.equivalent(c[0].lattice, table.lattice))
