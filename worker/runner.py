@@ -126,7 +126,8 @@ class Runner:
         deadline = time.monotonic() + self._settings.lease_seconds
         while True:
             try:
-                commit = commit_unit(self._database, claim, outcome)
+                quota = self._settings.max_stored_per_owner
+                commit = commit_unit(self._database, claim, outcome, quota)
                 break
             except StorageUnavailableError:
                 if time.monotonic() > deadline:
