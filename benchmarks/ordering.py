@@ -8,8 +8,6 @@ if under 95% pass.
 """
 
 import argparse
-import contextlib
-import io
 import re
 import sys
 import time
@@ -100,7 +98,7 @@ def judge(client: superenum.Client, path: Path, steps: int | None) -> tuple[floa
     """The seconds taken, what was made, and what is wrong with it."""
     start = time.perf_counter()
     try:
-        with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
+        with warnings.catch_warnings(action="ignore"):
             job = client.order(path, reuse=False, steps=steps)
             models = list(job)
     except superenum.Error as error:
@@ -121,7 +119,7 @@ def main() -> None:
     files = [f for path in paths for f in (sorted(path.glob("*.cif")) if path.is_dir() else [path])]
     times, passed = [], 0
     print(machine())
-    with serve(options.workers) as service, superenum.Client(service.url) as client:
+    with serve(options.workers) as service, superenum.Client(service.url, quiet=True) as client:
         for path in files:
             seconds, made, wrong = judge(client, path, options.steps)
             wrong += ["too slow"] * (seconds > SECONDS)

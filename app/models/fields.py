@@ -17,6 +17,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
+from core.errors import Remedy
 from core.text import listed
 
 
@@ -33,14 +34,29 @@ def quoted(value: object) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     known = list(known)
-    if nearest := get_close_matches(name[:60].lower(), known, n=1, cutoff=0.5):
-        return f"Did you mean '{nearest[0]}'?"
+    if nearest := _nearest(name, known):
+        return f"Did you mean '{nearest}'?"
     return f"The known ones are {listed(known, most=20)}." if known else "Leave it out."
 
 
-def invalid(message: str, field: str | None = None) -> PydanticCustomError:
-    """An error in the value being checked or, if `field` is given, in that field of it."""
-    return PydanticCustomError("invalid", "{message}", {"field": field, "message": message})
+def _nearest(name: str, known: Iterable[str]) -> str | None:
+    return next(iter(get_close_matches(name[:60].lower(), list(known), n=1, cutoff=0.5)), None)
+
+
+def invalid(message: str, field: str | None = None, *remedies: Remedy) -> PydanticCustomError:
+    """An error in the value being checked or, if `field` is given, in that field of it.
+
+    The remedies are patches to that value.
+    """
+    context = {"field": field, "message": message, "remedies": remedies}
+    return PydanticCustomError("invalid", "{message}", context)
+
+
+def swapped(model: BaseModel, low: str, high: str) -> PydanticCustomError:
+    """For a range whose ends are the wrong way round."""
+    least, most = getattr(model, low), getattr(model, high)
+    remedy = Remedy(f"Go from {most} to {least}.", {low: most, high: least})
+    return invalid(f"{low} ({least}) is above {high} ({most}). Swap them.", None, remedy)
 
 
 class Strict(BaseModel):
@@ -55,7 +71,11 @@ class Strict(BaseModel):
             if name not in cls.model_fields:
                 message = f"Unknown field {quoted(name)}. {suggestion(name, cls.model_fields)}"
                 field = name[:60].encode(errors="replace").decode()
-                context = {"field": field, "message": message}
+                remedies = [Remedy(f"Leave out {quoted(name)}.", {name: None})]
+                if (meant := _nearest(name, cls.model_fields)) and meant not in data:
+                    patch = {name: None, meant: data[name]}
+                    remedies.insert(0, Remedy(f"Correct the spelling of {quoted(name)}.", patch))
+                context = {"field": field, "message": message, "remedies": remedies}
                 raise PydanticCustomError("unknown_field", "{message}", context)
         return data
 

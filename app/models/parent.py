@@ -17,6 +17,7 @@ from app.models.fields import (
     doc,
     invalid,
 )
+from core.errors import Remedy
 
 FCC = [[0, 1.9, 1.9], [1.9, 0, 1.9], [1.9, 1.9, 0]]
 MIXED_SITE = {"frac_coords": [0, 0, 0], "species": ["Cu", "Au"]}
@@ -69,7 +70,9 @@ class Site(Strict):
     @model_validator(mode="after")
     def _assembly_has_group(self) -> Self:
         if self.assembly is not None and self.group is None:
-            raise invalid("A site of an assembly needs a group. Name the one it is in.", "group")
+            detail = "A site of an assembly needs a group. Name the one it is in."
+            alone = Remedy("Take that site out of its assembly.", {"assembly": None})
+            raise invalid(detail, "group", alone)
         return self
 
 

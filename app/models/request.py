@@ -18,10 +18,16 @@ from app.models.request_parts import (
     Symmetry,
 )
 from app.models.select import Select
+from core.errors import Remedy
 
 _PARENT = {"lattice": FCC, "sites": [MIXED_SITE]}
 EXAMPLE = {"name": "Cu-Au on fcc", "parent": _PARENT, "sizes": {"min": 1, "max": 8}}
 OPEN_EXAMPLE = {"parent": _PARENT, "composition": {"Au": "1/4"}}
+_CELLS = {
+    "sizes": "Take every supercell of those sizes.",
+    "supercells": "Take the supercells that are listed.",
+    "choose_supercell": "Take the most compact supercell.",
+}
 
 
 class OpenRequest(Strict):
@@ -140,13 +146,16 @@ class OpenRequest(Strict):
     @property
     def cell_fields(self) -> list[str]:
         """Those of the three ways to name supercells that are in use."""
-        names = ("sizes", "supercells", "choose_supercell")
-        return [name for name in names if getattr(self, name) is not None]
+        return [name for name in _CELLS if getattr(self, name) is not None]
 
     @model_validator(mode="after")
     def _one_kind_of_supercell(self) -> Self:
         if len(used := self.cell_fields) > 1:
-            raise invalid(f"Give either {used[0]} or {used[1]}, not both.", used[1])
+            remedies = (
+                Remedy(_CELLS[name], {other: None for other in used if other != name})
+                for name in used
+            )
+            raise invalid(f"Give either {used[0]} or {used[1]}, not both.", used[1], *remedies)
         return self
 
 
@@ -166,6 +175,8 @@ class EnumerationRequest(OpenRequest):
                 'those sizes, "supercells": [[2, 2, 2]] for chosen ones, or "choose_supercell": '
                 '{"max_atoms": 100} for the most compact one.',
                 "sizes",
+                Remedy("Take every supercell of sizes 1 to 4.", {"sizes": {"min": 1, "max": 4}}),
+                Remedy("Take the cell as given.", {"supercells": [[1, 1, 1]]}),
             )
         if self.keep_superperiodic is None:
             self.keep_superperiodic = self.sizes is None

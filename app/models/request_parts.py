@@ -22,7 +22,7 @@ from app.models.fields import (
     by_form,
     doc,
     form_of,
-    invalid,
+    swapped,
 )
 
 
@@ -41,7 +41,7 @@ class Sizes(Strict):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.min > self.max:
-            raise invalid(f"min ({self.min}) is above max ({self.max}). Swap them.")
+            raise swapped(self, "min", "max")
         return self
 
 
@@ -55,9 +55,7 @@ class CellChoice(Strict):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.min_atoms > self.max_atoms:
-            raise invalid(
-                f"min_atoms ({self.min_atoms}) is above max_atoms ({self.max_atoms}). Swap them."
-            )
+            raise swapped(self, "min_atoms", "max_atoms")
         return self
 
 

@@ -1,14 +1,16 @@
 """Turns a body into a request, or into one error that names the field and the remedy."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
+import orjson
 from pydantic import BaseModel, ValidationError
 
 from app.models.fields import FORM_TAGS, quoted
 from app.models.request import EnumerationRequest
-from core.errors import RequestError
+from core.errors import Remedy, RequestError
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -37,10 +39,10 @@ def _validated(model: type[T], data: object) -> T:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise explain(error.errors(include_url=False)) from None
+        raise explain(error.errors(include_url=False), data) from None
 
 
-def explain(errors: Sequence[Mapping[str, Any]]) -> RequestError:
+def explain(errors: Sequence[Mapping[str, Any]], data: object = None) -> RequestError:
     """One error for pydantic's list. Its code and field are those of the first."""
     fields = [_field_of(error) for error in errors[:_MOST_SHOWN]]
     sentences = [
@@ -50,7 +52,30 @@ def explain(errors: Sequence[Mapping[str, Any]]) -> RequestError:
     if len(errors) > _MOST_SHOWN:
         sentences.append(f"There are {len(errors) - _MOST_SHOWN:,} more errors.")
     code = "unknown_field" if errors[0]["type"] == "unknown_field" else "invalid_request"
-    return RequestError(code, " ".join(sentences), fields[0] or None)
+    return RequestError(code, " ".join(sentences), fields[0] or None, _remedies(errors[0], data))
+
+
+def _remedies(error: Mapping[str, Any], data: object) -> Iterator[Remedy]:
+    """The error's own, as patches to the whole body."""
+    path = [step for step in error["loc"] if step not in FORM_TAGS]
+    for remedy in error.get("ctx", {}).get("remedies", ()) if data else ():
+        patch = _patch_at(data, path, remedy.patch)
+        # A patch repeats parts of the body, which may hold what strict JSON cannot.
+        with suppress(ValueError, TypeError, RecursionError):
+            if orjson.loads(orjson.dumps(patch)) == patch:
+                yield Remedy(remedy.message, patch)
+
+
+def _patch_at(value: Any, path: list[Any], patch: dict[str, Any], whole: bool = False) -> Any:
+    """A merge patch cannot reach into a list, so from the first list on values are `whole`."""
+    if not path:
+        kept = {name: item for name, item in {**value, **patch}.items() if item is not None}
+        return kept if whole else patch
+    step, *rest = path
+    inner = _patch_at(value[step], rest, patch, whole or isinstance(value, list))
+    if isinstance(value, list):
+        return [*value[:step], inner, *value[step + 1 :]]
+    return {**(value if whole else {}), step: inner}
 
 
 def _field_of(error: Mapping[str, Any]) -> str:

@@ -14,6 +14,7 @@ from core.compositions.rounding import rounded_away
 from core.compositions.rules import Rules
 from core.crystal.parent import understand
 from core.crystal.problem import CellChoice
+from core.crystal.renaming import mending_names
 from core.errors import Notice
 from core.jobs.goals import Goal, propose
 from core.jobs.interpretation import interpret_parent
@@ -41,8 +42,9 @@ def describe_parent(desk: Desk, body: bytes) -> bytes:
     problem = to_problem(read_body(OpenRequest, body))
     problem = replace(problem, sizes=None, supercells=None, sizes_of_given=False)
     problem = replace(problem, choose_supercell=CellChoice(limits.max_total_sites))
-    parent = understand(problem, limits, notices)
-    rules = Rules(problem, parent, None, notices, limits)
+    with mending_names(problem):
+        parent = understand(problem, limits, notices)
+        rules = Rules(problem, parent, None, notices, limits)
     sizes = range(1, rules.largest + 1)
     fitting = (size for size in sizes if not rounded_away(rules, size) and is_possible(rules, size))
     smallest = next(fitting, None)

@@ -33,7 +33,7 @@ def reduction_warnings(problem: Problem, cells: int, dropped: list[str]) -> Iter
     if problem.sizes and cells > 1:
         message = (
             f"The parent holds {cells} primitive cells and was reduced to one, which is what "
-            '`sizes` counts. Add "of": "given" to it to multiply the cell as given.'
+            "a size counts."
         )
         yield Notice("reduced_to_primitive", message, remedies)
     if dropped:

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import FloatArray, IntArray, ShortArray
 from core.crystal.problem import Vector
-from core.errors import RequestError, too_large
+from core.errors import Remedy, RequestError, too_large
 
 AXES = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
 MAX_DIRECTIONS = 240
@@ -22,7 +22,9 @@ def close_directions(
     found = np.zeros((0, 3))
     for seed in np.array(seeds or AXES, dtype=float):
         if not seed.any():
-            raise _bad("A displacement direction is [0, 0, 0]. Give a vector with a length.")
+            others = [list(seed) for seed in seeds or () if any(seed)] or None
+            drop = Remedy("Leave that direction out.", {"displacements": {"directions": others}})
+            raise _bad("A displacement direction is [0, 0, 0]. Give a vector with a length.", drop)
         direction = _snapped(seed / np.abs(seed).max(), cartesian, near)
         if not len(found) or np.linalg.norm(found - direction, axis=1).min() > near:
             found = np.vstack([found, _distinct(direction @ cartesian)])
@@ -31,6 +33,7 @@ def close_directions(
                 f"The directions and their symmetry images number over {MAX_DIRECTIONS}. Give "
                 "fewer seeds, or seeds along symmetry axes.",
                 "displacements.directions",
+                [Remedy("Displace along x, y and z.", {"displacements": {"directions": None}})],
             )
         leaders.append(found[np.linalg.norm(found - direction, axis=1).argmin()])
     found = np.round(found, 14) + 0.0
@@ -40,8 +43,8 @@ def close_directions(
     return directions, turns.astype(np.int16)
 
 
-def _bad(detail: str) -> RequestError:
-    return RequestError("bad_direction", detail, "displacements.directions")
+def _bad(detail: str, *remedies: Remedy) -> RequestError:
+    return RequestError("bad_direction", detail, "displacements.directions", remedies)
 
 
 def _cartesian(lattice: FloatArray, rotations: IntArray) -> tuple[FloatArray, float]:

@@ -12,7 +12,7 @@ from core.crystal.catalog import Catalog
 from core.crystal.elements import is_element, overlap_distance
 from core.crystal.exclusions import Cause
 from core.crystal.neighbours import Frame, Neighbours
-from core.crystal.patches import distance_rules
+from core.crystal.patches import ALLOW_OVERLAP, distance_rules
 from core.crystal.problem import MinDistance, Problem
 from core.crystal.selectors import read_selector
 from core.crystal.species import VACANCY, element_of
@@ -73,11 +73,10 @@ class Ruler:
     def _overlaps(self, among: AnyArray, judged: AnyArray) -> Iterator[Breach]:
         elements = np.array([element_of(name) for name in self._catalog.species])
         found = np.where(among, elements[self._occupants.species], "")
-        allow = Remedy("Allow atoms to overlap.", {"avoid_overlap": False})
         names = [name for name in dict.fromkeys(found.tolist()) if is_element(name)]
         for a, b in combinations_with_replacement(names, 2):
             rule = MinDistance((a, b), overlap_distance(a, b))
-            cause = Cause("avoid_overlap", _text(rule), (allow,))
+            cause = Cause("avoid_overlap", _text(rule), (ALLOW_OVERLAP,))
             self._check_reach(found == a, found == b, rule, cause)
             near = self._near(found == a, found == b, judged, rule.distance, within_groups=False)
             if len(near.first):

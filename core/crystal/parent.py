@@ -117,6 +117,7 @@ def understand(problem: Problem, limits: Limits, notices: list[Notice]) -> Paren
     )
     searched = np.array([roles[i].pool != FIXED for i in first])
     alternatives = as_given.to_primitive(_alternatives(sites, roles))
+    occupancies = mean_occupancies(problem, sites, names, species)
     whole = replace(problem, proper_only=False, sizes_of_given=False)
     return Parent(
         catalog,
@@ -127,7 +128,7 @@ def understand(problem: Problem, limits: Limits, notices: list[Notice]) -> Paren
         roles,
         primitive_lattice,
         primitive_coords,
-        mean_occupancies(sites, names, species) | read_ratios(problem, sites, names, species),
+        occupancies | read_ratios(problem, sites, names, species),
         arrows,
         *forbid(problem, catalog, symmetry, placement, alternatives, notices),
     )

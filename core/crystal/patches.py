@@ -8,6 +8,7 @@ from core.crystal.problem import MinDistance, Site
 from core.errors import Remedy
 
 AVOID_OVERLAP = Remedy("Leave out the structures whose atoms overlap.", {"avoid_overlap": True})
+ALLOW_OVERLAP = Remedy("Allow atoms to overlap.", {"avoid_overlap": False})
 
 
 def with_sites(sites: Iterable[Site]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import FloatArray, IntArray
 from core.compiled import kernel
 from core.crystal.normal_forms import minkowski
-from core.errors import RequestError
+from core.errors import Remedy, RequestError
 
 IDENTITY: IntArray = np.eye(3, dtype=np.int64)
 
@@ -35,11 +35,13 @@ def periodic_box(
         box[2] = normal * (3 * thickness + 2.3 * np.linalg.norm(in_plane, axis=1).max())
     height = 1 / np.linalg.norm(np.linalg.inv(reduced(box)), axis=0).max()
     if height <= 4 * tolerance:
+        finer = float(f"{height / 400:.1g}")
         raise RequestError(
             "flat_lattice",
             f"The cell is only {height:.3g} Å thick, too thin for a symmetry tolerance of "
             f"{tolerance:g} Å. Give the lattice in Å, or lower symmetry.tolerance.",
             "parent.lattice",
+            [Remedy("Demand a more exact symmetry.", {"symmetry": {"tolerance": finer}})],
         )
     return box
 

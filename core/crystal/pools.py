@@ -1,17 +1,19 @@
 """Which sites share their counts, and which are searched."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 
 from core.crystal.catalog import FIXED, CatalogSite, Colour
 from core.crystal.clean_site import CleanSite
 from core.crystal.groups import tell_apart
+from core.crystal.patches import with_sites
 from core.crystal.problem import Problem
 from core.crystal.selectors import Selector, read_selector
 from core.crystal.species import VACANCY, is_group
 from core.crystal.spins import Moments
 from core.crystal.symmetry import Symmetry
-from core.errors import Notice, RequestError
+from core.errors import Notice, Remedy, RequestError
 
 
 def share_counts(
@@ -47,24 +49,24 @@ def read_arrows(
     for allowed, name in dict.fromkeys(sites):
         for s in allowed:
             keys = [key for key, selector in selectors.items() if selector.covers(s, name)]
-            if keys and species[s] == VACANCY:
-                raise RequestError(
-                    "bad_displacement", "A vacancy cannot be displaced. Name an atom.", field
-                )
-            if keys and is_group(species[s]):
-                raise RequestError(
-                    "bad_displacement",
-                    f'"{keys[0]}" in {field} covers atoms of a group, which cannot be displaced. '
-                    'Name the sublattice of the other atoms, as in "O@A".',
-                    field,
-                )
-            if len(keys) > 1:
-                raise RequestError(
-                    "bad_displacement",
-                    f'"{keys[0]}" and "{keys[1]}" in {field} cover the same atoms. Keep one.',
-                    field,
-                )
+            if fault := keys and _cannot_displace(species[s], keys, field):
+                drop = {"displacements": {"counts": {keys[-1]: None}}}
+                remedy = Remedy(f'Give "{keys[-1]}" no arrows.', drop)
+                raise RequestError("bad_displacement", fault, field, [remedy])
     return [(selector, counts[key]) for key, selector in selectors.items() if counts[key] > 0]
+
+
+def _cannot_displace(name: str, keys: list[str], field: str) -> str | None:
+    if name == VACANCY:
+        return "A vacancy cannot be displaced. Name an atom."
+    if is_group(name):
+        return (
+            f'"{keys[0]}" in {field} covers atoms of a group, which cannot be displaced. Name the '
+            'sublattice of the other atoms, as in "O@A".'
+        )
+    if len(keys) > 1:
+        return f'"{keys[0]}" and "{keys[1]}" in {field} cover the same atoms. Keep one.'
+    return None
 
 
 def make_pools(
@@ -108,7 +110,7 @@ def make_pools(
 
 
 def mean_occupancies(
-    sites: list[CleanSite], names: list[str | None], species: tuple[str, ...]
+    problem: Problem, sites: list[CleanSite], names: list[str | None], species: tuple[str, ...]
 ) -> dict[str, dict[int, Fraction]]:
     """The mean occupancies of the mixed sites of each sublattice."""
     members: dict[str, list[CleanSite]] = defaultdict(list)
@@ -121,12 +123,17 @@ def mean_occupancies(
         if len(free) == len(group):
             continue
         if free:
-            index = free[0].inputs[0]
+            index, apart = free[0].inputs[0], {i for site in free for i in site.inputs}
+            renamed = with_sites(
+                replace(site, sublattice=None) if i in apart else site
+                for i, site in enumerate(problem.sites)
+            )
             raise RequestError(
                 "sublattice_conflict",
                 f'Sublattice "{name}" has sites with occupancies, but site {index} has a list of '
                 "species. Give them all occupancies, or all lists, or use two names.",
                 f"parent.sites.{index}.species",
+                [Remedy(f'Take the sites with lists out of sublattice "{name}".', renamed)],
             )
         totals: dict[int, Fraction] = defaultdict(Fraction)
         for site in group:

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from core.crystal.species import atoms_of, element_of
+from core.crystal.species import atoms_of, element_of, is_group
 from core.errors import RequestError
 from core.text import listed
 
@@ -24,15 +24,28 @@ class Selector:
         return self.covers(species, sublattice) * dict(self.groups).get(species, 1)
 
 
-def covered_species(name: str, species: Sequence[str], field: str) -> frozenset[int]:
+class UnknownNameError(RequestError):
+    """A rule's key covers nothing."""
+
+    key = ""
+    likely: str | None = None
+    """The key that was probably meant."""
+
+    def about(self, key: str, likely: str | None) -> "UnknownNameError":
+        self.key, self.likely = key, likely
+        return self
+
+
+def covered_species(
+    name: str, species: Sequence[str], field: str, suffix: str = ""
+) -> frozenset[int]:
     """The species that `name` stands for: itself and, if it is an element, its ions."""
     covered = frozenset(i for i, known in enumerate(species) if name in (known, element_of(known)))
     if not covered:
-        raise RequestError(
-            "unknown_species",
-            f'{field} names "{name}", which no site may hold. {_choices(name, species)}',
-            field,
-        )
+        likely, choices = _choices(name, [known for known in species if not is_group(known)])
+        detail = f'{field} names "{name}", which no site may hold. {choices}'
+        error = UnknownNameError("unknown_species", detail, field)
+        raise error.about(name + suffix, likely and likely + suffix)
     return covered
 
 
@@ -46,7 +59,7 @@ def read_selector(
     """`sites` gives each site's allowed species and sublattice. The result covers at least one."""
     name, at, sublattice = key.partition("@")
     field = exact_field or f"{field}.{key}"
-    covered = covered_species(name, species, field)
+    covered = covered_species(name, species, field, at + sublattice)
     meant = {species[s] for s in covered}
     groups = {
         s: count
@@ -56,24 +69,24 @@ def read_selector(
     selector = Selector(covered.union(groups), sublattice if at else None, tuple(groups.items()))
     names = list(dict.fromkeys(name for _, name in sites if name is not None))
     if at and sublattice not in names:
-        raise RequestError(
-            "unknown_sublattice",
-            f'{field} names sublattice "{sublattice}", which no site has. '
-            + (_choices(sublattice, names) if names else "Name it in parent.sites[].sublattice."),
-            field,
-        )
+        likely, choices = _choices(sublattice, names)
+        detail = f'{field} names sublattice "{sublattice}", which no site has. '
+        detail += choices if names else "Name it in parent.sites[].sublattice."
+        error = UnknownNameError("unknown_sublattice", detail, field)
+        raise error.about(key, likely and f"{name}@{likely}")
     if not any(selector.covers(s, where) for allowed, where in sites for s in allowed):
-        raise RequestError(
-            "unknown_species",
+        detail = (
             f'No site of sublattice "{sublattice}" may hold {name}. Add it to those sites\' '
-            f"species, or remove {field}.",
-            field,
+            f"species, or remove {field}."
         )
+        raise UnknownNameError("unknown_species", detail, field).about(key, None)
     return selector
 
 
-def _choices(name: str, known: Sequence[str]) -> str:
+def _choices(name: str, known: Sequence[str]) -> tuple[str | None, str]:
+    """The nearest known name, and the choices in words."""
     lowered = {word.lower(): word for word in known}
     near = difflib.get_close_matches(name.lower(), lowered, n=1)
-    hint = f'Did you mean "{lowered[near[0]]}"? ' if near else ""
-    return f"{hint}Use one of {listed(known, 32)}."
+    likely = lowered[near[0]] if near else None
+    hint = f'Did you mean "{likely}"? ' if likely else ""
+    return likely, f"{hint}Use one of {listed(known, 32)}."

@@ -10,6 +10,7 @@ from core.compositions.diagnosis import is_possible, nothing_fits
 from core.compositions.oversize import check_size
 from core.crystal.distances import Ruler, shortest_first
 from core.crystal.normal_forms import minkowski
+from core.crystal.patches import ALLOW_OVERLAP
 from core.crystal.problem import Problem
 from core.errors import Notice, Remedy, RequestError
 from core.jobs.fitting import Fit, Fitter
@@ -18,6 +19,8 @@ from core.text import listed
 
 NOTICEABLE = 0.01
 """A change of an occupancy that is worth a warning."""
+_LAST = ("B", "Si", "C", "As", "P", "N", "H", "D", "Te", "Se", "S", "O", "I", "Br", "Cl", "F")
+"""In a formula these follow the metals."""
 
 
 def on_sites(asked: Problem, fitter: Fitter) -> Iterator[str]:
@@ -70,11 +73,15 @@ def formulas(fitter: Fitter, fit: Fit) -> tuple[str, str]:
 
     def text(amounts: list[float]) -> str:
         figures = (f"{n:.{2 if n >= 0.5 else 4}f}".rstrip("0").rstrip(".") for n in amounts)
-        terms = zip(fitter.elements, figures, strict=True)
+        terms = sorted(zip(fitter.elements, figures, strict=True), key=_place)
         return " ".join(name + (n if n != "1" else "") for name, n in terms if n != "0")
 
     asked = made if fitter.ruled else fitter.asked * fit.size
     return text((asked / scale).tolist()), text((made / scale).tolist())
+
+
+def _place(term: tuple[str, str]) -> int:
+    return _LAST.index(term[0]) if term[0] in _LAST else -1
 
 
 def shortfalls(trial: Trial, choice: Choice) -> Iterator[Notice]:
@@ -95,7 +102,11 @@ def shortfalls(trial: Trial, choice: Choice) -> Iterator[Notice]:
             f": from {share:.3g} to {actual:.3g}."
         )
         message += f" One atom of {listed(rare)} is over twice as much as asked for." * bool(rare)
-        better = () if choice.crowded else _larger(fitter, fit.size, fit.error / 2)
+        better = _larger(fitter, fit.size, fit.error / 2)
+        if choice.crowded and fitter.rules.parent.overlap_rules:
+            closest = shortest_first(Ruler(fitter.rules.catalog).overlaps())
+            message += f" Check the sites that overlap: {closest}."
+            better = (ALLOW_OVERLAP,)
         yield Notice("occupancies_changed", message, better)
     if fit.charged:
         net = fitter.net_charge(fit.size, fit.slots)

@@ -11,6 +11,7 @@ from core.crystal.distances import Ruler
 from core.crystal.parent import understand
 from core.crystal.periodic_box import in_angstroms
 from core.crystal.problem import CellChoice, Problem
+from core.crystal.renaming import mending_names
 from core.errors import Notice
 from core.jobs import goal_words
 from core.jobs.fitting import Fit, Fitter
@@ -94,9 +95,10 @@ def _best_reading(problem: Problem, cells: CellChoice | None, goal: Goal, limits
 
 
 def _fitter(problem: Problem, limits: Limits) -> Fitter:
-    parent = understand(problem, limits, [])
-    charges = known_charges(problem, parent.catalog)
-    return Fitter(Rules(problem, parent, charges, [], limits), charges)
+    with mending_names(problem):
+        parent = understand(problem, limits, [])
+        charges = known_charges(problem, parent.catalog)
+        return Fitter(Rules(problem, parent, charges, [], limits), charges)
 
 
 def _trial(fitter: Fitter, cells: CellChoice | None, goal: Goal) -> Trial:

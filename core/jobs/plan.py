@@ -12,6 +12,7 @@ from core.compositions.rules import Rules
 from core.crystal.charges import check_names, species_charges
 from core.crystal.parent import Parent, understand
 from core.crystal.problem import Problem
+from core.crystal.renaming import mending_names
 from core.crystal.supercells import Superlattices, given_sizes, given_supercells
 from core.errors import Notice, Remedy, RequestError
 from core.jobs.blocks import Block, count_blocks, list_pairs
@@ -50,9 +51,10 @@ class Plan:
 def make_plan(problem: Problem, limits: Limits) -> Plan:
     """Raises `RequestError` unless at least one structure meets the request, within the limits."""
     notices: list[Notice] = []
-    parent = understand(problem, limits, notices)
-    charges = _charges(problem, parent)
-    rules = Rules(problem, parent, charges, notices, limits)
+    with mending_names(problem):
+        parent = understand(problem, limits, notices)
+        charges = _charges(problem, parent)
+        rules = Rules(problem, parent, charges, notices, limits)
     if problem.merge_label_exchange:
         check_interchangeable(parent.catalog)
     keep = (
