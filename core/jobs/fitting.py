@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ class Fit:
     """Whether it should be neutral, and is not."""
 
 
+class Miss(NamedTuple):
+    error: float
+    sublattice: str
+    species: int
+    aim: float
+    share: float
+
+
 class Fitter:
     """A sublattice with a list of species aims at equal shares, as far as the rules let it."""
 
@@ -40,11 +49,11 @@ class Fitter:
             if (name := rules.pool_names[pool]) and pool in rules.mixed_pools(name):
                 self.members[name, species][slot] = 1
         self.sites = {name: rules.sublattice_sites(name) for name, _ in self.members}
-        ruled = np.abs([self._no_slots(), *(rule.weights for rule in self._rules(1))]).sum(axis=0)
+        self._named = np.abs([self._no_slots(), *(r.weights for r in self._rules(1))]).sum(axis=0)
         self.ruled = {
             name
             for (name, _), slots in self.members.items()
-            if name not in rules.occupancies and slots @ ruled
+            if name not in rules.occupancies and slots @ self._named
         }
         """The sublattices whose shares the request's rules decide."""
         self.shares = {key: self._share(*key) for key in self.members}
@@ -85,7 +94,8 @@ class Fitter:
             except UndecidedError:
                 continue
             if found:
-                return Fit(size, found.slots, self._error(size, found.slots), more != neutral)
+                error = max((miss.error for miss in self.misses(size, found.slots)), default=0.0)
+                return Fit(size, found.slots, error, more != neutral)
         return None
 
     def _neutral(self, size: int) -> list[Bound]:
@@ -103,13 +113,17 @@ class Fitter:
                 bounds.append(Bound(members.tolist(), max(aim - reach, aim >= 1), aim + reach))
         return bounds
 
-    def _error(self, size: int, slots: IntArray) -> float:
-        errors = (
-            abs(members @ slots / (self.sites[name] * size) - self.shares[name, species])
-            for (name, species), members in self.members.items()
-            if name not in self.ruled
-        )
-        return float(max(errors, default=0.0))
+    def misses(self, size: int, slots: IntArray) -> list[Miss]:
+        """On a sublattice with rules, the species that no rule names aim at equal shares."""
+        actual = {
+            key: float(members @ slots) / (self.sites[key[0]] * size)
+            for key, members in self.members.items()
+        }
+        aims = {key: share for key, share in self.shares.items() if key[0] not in self.ruled}
+        for name in sorted(self.ruled):
+            rest = [key for key in actual if key[0] == name and not self.members[key] @ self._named]
+            aims |= {key: sum(map(actual.__getitem__, rest)) / len(rest) for key in rest}
+        return [Miss(abs(actual[key] - aim), *key, aim, actual[key]) for key, aim in aims.items()]
 
     def _rules(self, size: int) -> list[Rule]:
         return [rule for rule in self.rules.at(size) if rule.field != OCCUPANCIES]

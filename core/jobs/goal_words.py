@@ -88,18 +88,14 @@ def shortfalls(trial: Trial, choice: Choice) -> Iterator[Notice]:
     fitter, fit = trial.fitter, choice.fit
     made, asked = fitter.made(fit), fitter.asked * fit.size
     rare = [name for name, n, x in zip(fitter.elements, made, asked, strict=True) if n > 2 * x]
-    if fit.error > NOTICEABLE + 1e-9 or (rare and not fitter.ruled):
+    rare *= not fitter.ruled
+    if fit.error > NOTICEABLE + 1e-9 or rare:
         cause = "Keeping atoms apart" if choice.crowded else "Rounding to whole atoms"
-        changes = [
-            (abs(actual - share), fitter.rules.catalog.species[key[1]], key[0], share, actual)
-            for key, share in fitter.shares.items()
-            for actual in [fitter.members[key] @ fit.slots / (fitter.sites[key[0]] * fit.size)]
-            if key[0] not in fitter.ruled
-        ]
-        _, species, name, share, actual = max(changes, key=lambda change: round(change[0], 9))
+        worst = max(fitter.misses(fit.size, fit.slots), key=lambda miss: round(miss.error, 9))
         message = (
-            f'{cause} changes the occupancies, most of all that of {species} on sublattice "{name}"'
-            f": from {share:.3g} to {actual:.3g}."
+            f"{cause} changes the occupancies, most of all that of "
+            f'{fitter.rules.catalog.species[worst.species]} on sublattice "{worst.sublattice}": '
+            f"from {worst.aim:.3g} to {worst.share:.3g}."
         )
         message += f" One atom of {listed(rare)} is over twice as much as asked for." * bool(rare)
         better = _larger(fitter, fit.size, fit.error / 2)

@@ -109,7 +109,7 @@ def _trial(fitter: Fitter, cells: CellChoice | None, goal: Goal) -> Trial:
     usual, most = usual_sizes(fitter, limit or USUAL_ATOMS[goal.name], may_grow=limit is None)
     choice = best_choice(fitter, usual, (cells.min_atoms if cells else 1, most), {})
     if not choice and not limit and most:
-        larger = range(len(usual) + 1, min(2 * len(usual) + 2, fitter.rules.largest) + 1)
+        larger = range(usual.stop, min(2 * usual.stop, fitter.rules.largest) + 1)
         if choice := best_choice(fitter, larger, (1, None), {}):
             return Trial(fitter, larger, choice, None)
     return Trial(fitter, usual, choice, most)
@@ -135,6 +135,6 @@ def _cells(asked: Problem, goal: Goal, trial: Trial, fit: Fit) -> CellChoice:
     if goal.name == "order" or rules.parent.exclusions:
         return CellChoice(atoms, atoms)
     sites = len(rules.catalog.searched) * fit.size
-    most = (len(trial.sizes) < rules.largest and trial.max_atoms) or atoms
+    most = (trial.sizes[-1] < rules.largest and trial.max_atoms) or atoms
     count = SQS_CELLS * (10 if sites <= FEW_SITES else 1)
     return CellChoice(most, min(most // 2 + 1, atoms), count)

@@ -53,6 +53,8 @@ def usual_sizes(fitter: Fitter, max_atoms: int, may_grow: bool) -> tuple[range, 
     needed = ceil(0.5 / fitter.asked[fitter.asked > 0].min(initial=1) + 1e-9)
     if may_grow and needed > len(sizes) and needed * atoms <= MOST_ATOMS and needed <= largest:
         return range(needed, min(needed + needed // 8, largest) + 1), None
+    if needed > len(sizes):  # One atom is too many, so it is diluted as far as it can be.
+        sizes = sizes[-1 - len(sizes) // 8 :]
     return (range(1, 2), None) if may_grow and not sizes else (sizes, max_atoms)
 
 
