@@ -88,7 +88,7 @@ class Catalog:
     @cached_property
     def occupants(self) -> Occupants:
         grouped = {atom.site for atom in self.group_atoms}
-        rows = [
+        rows: list[tuple[int, int, int, tuple[float, ...], Carried]] = [
             (i, s, s, (0.0, 0.0, 0.0), self.carried[i] if self.carried else NOTHING)
             for i, site in enumerate(self.sites)
             if i not in grouped

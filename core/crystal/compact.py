@@ -34,8 +34,8 @@ class _TooThickError(Exception):
 def longest_possible(lattice: FloatArray, surface: bool, size: int) -> float:
     """No supercell of this size has a longer shortest vector: that of a close packing."""
     if surface:
-        return float(2 / 3**0.5 * size * np.linalg.norm(np.cross(*lattice[:2]))) ** (1 / 2)
-    return float(2**0.5 * size * abs(np.linalg.det(lattice))) ** (1 / 3)
+        return float(np.sqrt(2 / 3**0.5 * size * np.linalg.norm(np.cross(*lattice[:2]))))
+    return float(np.cbrt(2**0.5 * size * abs(np.linalg.det(lattice))))
 
 
 class CompactCells:
@@ -75,7 +75,8 @@ class CompactCells:
 
     def _by_shells(self, sizes: IntArray, seen: set[bytes]) -> Iterator[Cell]:
         bound = longest_possible(self._lattice, self._surface, sizes.max()) * (1 + _TIE)
-        firsts, lengths = (array[::-1] for array in self._between(0, bound))
+        firsts, lengths = self._between(0, bound)
+        firsts, lengths = firsts[::-1], lengths[::-1]
         for shell in _shells(lengths):
             length = float(lengths[shell.start])
             bases = np.vstack([self._bases(b1, bound, sizes) for b1 in self._unlike(firsts[shell])])

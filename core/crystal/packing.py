@@ -94,8 +94,8 @@ def pack(
     if values is None:
         return None
     species = np.full(len(pools), -1)
-    sites, held = np.nonzero((choices >= 0) & (values[choices] == 1))
-    species[sites] = held
+    taken, held = np.nonzero((choices >= 0) & (values[choices] == 1))
+    species[taken] = held
     for (pool, kind), count in zip(slots, values.tolist(), strict=False):
         if (pool, kind) not in ruled:
             species[np.flatnonzero((pools == pool) & (species < 0))[:count]] = kind

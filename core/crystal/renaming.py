@@ -38,9 +38,10 @@ def mending_names(problem: Problem) -> Iterator[None]:
         yield
     except UnknownNameError as error:
         key, likely = error.key, error.likely
-        changes = [(f'Write "{likely}" for "{key}".', likely)] if likely else []
-        changes.append((f'Drop what is said of "{key}".', None))
-        remedies = [Remedy(words, _renamed_key(problem, key, new)) for words, new in changes]
+        remedies = [Remedy(f'Drop what is said of "{key}".', _renamed_key(problem, key, None))]
+        if likely:
+            patch = _renamed_key(problem, key, likely)
+            remedies.insert(0, Remedy(f'Write "{likely}" for "{key}".', patch))
         found = [remedy for remedy in remedies if remedy.patch]
         raise RequestError(error.code, error.detail, error.field, found) from None
 

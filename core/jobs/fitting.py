@@ -49,7 +49,7 @@ class Fitter:
             if (name := rules.pool_names[pool]) and pool in rules.mixed_pools(name):
                 self.members[name, species][slot] = 1
         self.sites = {name: rules.sublattice_sites(name) for name, _ in self.members}
-        self._named = np.abs([self._no_slots(), *(r.weights for r in self._rules(1))]).sum(axis=0)
+        self._named = sum((np.abs(rule.weights) for rule in self._rules(1)), self._no_slots())
         self.ruled = {
             name
             for (name, _), slots in self.members.items()

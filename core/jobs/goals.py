@@ -124,8 +124,8 @@ def _with_counts(problem: Problem, fitter: Fitter, fit: Fit) -> Problem:
         miss = abs(atoms / (fitter.sites[name] * fit.size) - fitter.shares[name, species])
         if miss > 1e-9 or name not in fitter.rules.occupancies:
             changed.add(name)
-    ratios = {**(problem.ratios or {}), **{name: ratios[name] for name in changed}}
-    return replace(problem, ratios=dict(sorted(ratios.items())) or None, occupancy_tolerance=0.0)
+    every = {**(problem.ratios or {}), **{name: ratios[name] for name in changed}}
+    return replace(problem, ratios=dict(sorted(every.items())) or None, occupancy_tolerance=0.0)
 
 
 def _cells(asked: Problem, goal: Goal, trial: Trial, fit: Fit) -> CellChoice:
