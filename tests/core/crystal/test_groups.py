@@ -43,9 +43,8 @@ def test_rotors_have_the_structures_of_a_brute_force_on_their_atoms(centre, side
     along_x = np.isin(cell.parent_sites, [2, 3])
     labelings = []
     for turned in np.ndindex(*[2] * cells):
-        if 2 * sum(turned) == cells:
-            there = (near & (along_x == np.array(turned)[:, None])).any(axis=0)
-            labelings.append(tuple((bool(filled), -1) for filled in there))
+        there = (near & (along_x == np.array(turned)[:, None])).any(axis=0)
+        labelings.append(tuple((bool(filled), -1) for filled in there))
     found = models(problem)
     expected = [len(orbit) for orbit in cell.orbits(labelings, ())]
     assert sorted(model.degeneracy for model in found) == sorted(expected)
