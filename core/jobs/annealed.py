@@ -7,21 +7,22 @@ list is the same on any number of workers.
 from dataclasses import replace
 from itertools import groupby
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any
 
 from core.crystal.problem import Selection
 from core.errors import Notice, Remedy, RequestError, too_large
+from core.jobs.census import estimate
+from core.jobs.chains import ANY, KNOWN, LEGAL, NOTHING, SOLVED, Rival
 from core.jobs.method import Gathered, Schedule
 from core.jobs.plan import Plan
 from core.jobs.protocol import Unit
-from core.jobs.run import Run
-from core.jobs.winners import carry, conclude, merged, score_of
-from core.search.pairs import Pair
+from core.jobs.winners import carry, conclude, merged
+from core.search.pairs import Workbench
 from core.select.annealing import Annealer, Chain
 from core.select.costs import SET_UP_SECONDS, WORK_SECONDS, field_entries, step_seconds
 from core.select.score import Score
 from core.select.shortlist import Shortlist, amounts_of
-from core.select.standings import Standings
+from core.select.standings import Key, Standings
 from core.storage.envelope import seal, unseal
 
 MAX_COUNT = 1_000
@@ -31,15 +32,10 @@ DEFAULT_SECONDS = 9.0
 CHAIN_SECONDS = 1.0
 ROUNDS = ((0.04, 1), (0.16, 2), (0.8, 8))
 """Each one's share of the steps, and its fewest chains."""
-_FEWEST_SWEEPS = 100
-_NOTHING = [1, 0]
-"""The key of a pair in which no chain met a legal state."""
-
-
-class Rival(NamedTuple):
-    key: list[int]
-    pair: list[Any]
-    contest: list[int]
+_FEWEST_SWEEPS, _MOST_SOLVED = 100, 2
+LONG_SEARCH, _PILOT_CHAINS = 20_000_000, 16
+_ALL = 1_000
+"""Shells."""
 
 
 def refusal(plan: Plan, score: Score, keep: int) -> RequestError | None:
@@ -80,11 +76,34 @@ def schedule(plain: Schedule, select: Selection, plan: Plan, score: Score) -> Sc
         "rivals": [],
     }
     rivals = [
-        Rival(_NOTHING, list(p), [] if keep else list(amounts_of(catalog, p.size, p.composition)))
+        Rival(
+            NOTHING, list(p), [] if keep else list(amounts_of(catalog, p.size, p.composition)), []
+        )
         for p in plan.pairs()
     ]
     state["contests"] = len({tuple(rival.contest) for rival in rivals})
     return replace(plain, units=_round(state, rivals, Shortlist()), notes=state)
+
+
+def first_bar(plan: Plan, bench: Workbench, score: Score, keep: int) -> Key | None:
+    """A key that `keep` structures beat, from a moment's annealing.
+
+    With it a long search for an SQS rejects nearly everything, even in its poorest supercells.
+    """
+    if (
+        not score.alloy
+        or refusal(plan, score, keep)
+        or estimate(plan, bench).structures < LONG_SEARCH
+    ):
+        return None
+    step = step_seconds(score, plan.blocks[-1].size, plan.parent.exclusions)
+    steps, pairs = int(2 * SET_UP_SECONDS / step) + 20 * keep, list(plan.pairs())[::-1]
+    standings = Standings(bench, keep)
+    for pair in pairs[:: ceil(len(pairs) / _PILOT_CHAINS)]:
+        chain = Chain(steps, int(2 * steps * step / WORK_SECONDS), (pair.supercell,), False, _ALL)
+        Annealer(bench, score, pair).run(pair, chain, None, standings)
+    best = standings.shortlist().keys.tolist()
+    return (best[-1][0], best[-1][1] + 1) if len(best) == keep else None
 
 
 def _round(state: dict[str, Any], rivals: list[Rival], best: Shortlist) -> list[Unit]:
@@ -95,40 +114,28 @@ def _round(state: dict[str, Any], rivals: list[Rival], best: Shortlist) -> list[
     batches: list[list[Any]] = []
     costs: list[float] = []
     for place, rival in enumerate(sorted(rivals, key=lambda rival: rival.pair)):
-        least = _FEWEST_SWEEPS * state["sites"] * rival.pair[1] + 20 * keep
+        least = _FEWEST_SWEEPS * state["sites"] * rival.pair.size + 20 * keep
         steps = max(int(budget / chains), least)
         for chain in range(chains):
             turn = chain + (place if keep else 0)
             # Half of an SQS's chains aim at one more shell than the best has.
-            shells = -int(best.keys[0, 0]) + (turn + 1) % 2 if len(best) else 1_000
+            shells = -int(best.keys[0, 0]) + (turn + 1) % 2 if len(best) else _ALL
             tiled = state["method"] != "sqs" and number == 2 and chain % 2 == 0
             seed = state["seed"], number, place, chain
             order = Chain(steps, int(2 * steps * step / WORK_SECONDS), seed, tiled, shells)
             if not costs or costs[-1] + steps * step / 2 > CHAIN_SECONDS / 4:
                 batches.append([])
                 costs.append(0.0)
-            batches[-1].append((rival, order))
-            costs[-1] += steps * step + SET_UP_SECONDS
+            origin = KNOWN if rival.state and number == 2 and chain % 2 else ANY
+            if number and rival.key == NOTHING:
+                origin = LEGAL if len(best) or chain or place >= _MOST_SOLVED else SOLVED
+            batches[-1].append((rival, order, origin))
+            costs[-1] += steps * step + SET_UP_SECONDS + CHAIN_SECONDS * (origin == SOLVED)
     bar = best.keys[-1].tolist() if keep and len(best) == keep else None
     return [
         Unit(seal(["anneal", bar, batch]), share * cost / sum(costs))
         for batch, cost in zip(batches, costs, strict=True)
     ]
-
-
-def anneal(run: Run, head: Any, _: memoryview) -> None:
-    assert run.context.select
-    _, bar, chains = head
-    standings = Standings(run.bench, run.context.select.count, bar and (bar[0], bar[1]))
-    annealer, results = None, []
-    for (_, row, contest), order in chains:
-        run.checkpoint()
-        pair = Pair(row[0], row[1], tuple(row[2]), tuple(row[3]), row[4])
-        if annealer is None or annealer.cell.supercell != pair.supercell:
-            annealer = Annealer(run.bench, score_of(run.context), pair)
-        key = annealer.run(pair, Chain(*order), None, standings)
-        results.append(Rival(list(key or _NOTHING), row, contest))
-    run.receipt.carried = carry(standings.shortlist(), rivals=results)
 
 
 def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
@@ -140,6 +147,9 @@ def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
     proved = perfect or len(best) == state["total"]
     rivals = _survivors([Rival(*rival) for rival in state["rivals"]], state["round"])
     state["round"], state["rivals"] = state["round"] + 1, []
+    if not len(best) and state["round"] == len(ROUNDS):
+        state["concluded"] = True
+        return Gathered(b"", (Unit(seal(["give up", rivals]), 0.0),))
     if proved or state["round"] == len(ROUNDS):
         return conclude(state, best, proved, *() if proved else (_unproved(state, len(best)),))
     return Gathered(carry(best), tuple(_round(state, rivals, best)))
@@ -147,7 +157,7 @@ def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
 
 def _survivors(results: list[Rival], number: int) -> list[Rival]:
     """Of n pairs in a contest, n^(2/3) reach the second round and n^(1/3) the third."""
-    best = {repr(rival.pair): rival for rival in sorted(results, reverse=True)}
+    best = {rival.pair: rival for rival in sorted(results, reverse=True)}
     ranked = sorted(best.values(), key=lambda rival: (rival.contest, rival))
     contests = [list(group) for _, group in groupby(ranked, lambda rival: rival.contest)]
     power = 1 / 2 if number else 2 / 3

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from core.count.certificate import check_count
 from core.crystal.problem import Problem
 from core.errors import Remedy, RequestError, too_large
-from core.jobs import annealed
+from core.jobs import annealed, chains
 from core.jobs.census import estimate
 from core.jobs.method import Gathered, Schedule
 from core.jobs.plan import Plan
@@ -22,6 +23,7 @@ from core.search.pairs import Workbench
 from core.select.costs import ranking_seconds
 from core.select.hull import most_compositions
 from core.select.ranking import Ranking
+from core.select.score import Score
 from core.select.standings import Standings
 
 AUTO_SECONDS = 40
@@ -46,16 +48,22 @@ def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> 
         select = replace(select, search="anneal" if seconds > AUTO_SECONDS else "auto")
     if select.search != "anneal":
         try:
-            return _exhaustive(plain, plan, bench, limits)
+            return _exhaustive(plain, plan, bench, score, limits)
         except RequestError as error:
             if error.code != "too_large" or select.search != "auto":
                 raise _with_annealing(error, can_anneal) from None
     return annealed.schedule(plain, select, plan, score)
 
 
-def _exhaustive(plain: Schedule, plan: Plan, bench: Workbench, limits: Limits) -> Schedule:
+def _exhaustive(
+    plain: Schedule, plan: Plan, bench: Workbench, score: Score, limits: Limits
+) -> Schedule:
     units, notes = every_structure("rank", plan, bench, limits)
-    return replace(plain, units=units, notes=plain.notes | notes)
+    bar = annealed.first_bar(plan, bench, score, plain.notes["keep"])
+    notes |= {"assured": bar is not None}
+    return replace(
+        plain, units=units, score=replace(score, bar=bar).to_json(), notes=plain.notes | notes
+    )
 
 
 def _with_annealing(error: RequestError, can_anneal: bool) -> RequestError:
@@ -81,8 +89,9 @@ def _compositions(plan: Plan) -> int:
 
 def rank(run: Run, head: Any, _: memoryview) -> None:
     assert run.context.select
-    standings = Standings(run.bench, run.context.select.count)
-    ranking = Ranking(score_of(run.context), standings)
+    score = score_of(run.context)
+    standings = Standings(run.bench, run.context.select.count, score.bar)
+    ranking = Ranking(score, standings)
     for pair, leaves, rows in run.searches(read_spec(head)):
         if rows is None:
             ranking.consider(pair, run.bench.tree(pair), leaves)
@@ -101,7 +110,11 @@ def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
     if state["units"] and not carried:
         return Gathered(held)
     shortlist = merged(held, carried, state["keep"])
-    return Gathered(carry(shortlist)) if state["units"] else conclude(state, shortlist, True)
+    if state["units"]:
+        return Gathered(carry(shortlist))
+    if state.get("assured"):
+        check_count(len(shortlist), state["keep"], "the structures that beat those annealed")
+    return conclude(state, shortlist, True)
 
 
-RUNNERS = {"rank": rank, "anneal": annealed.anneal, "write": write}
+RUNNERS = {"rank": rank, "anneal": chains.anneal, "give up": chains.give_up, "write": write}

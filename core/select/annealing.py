@@ -22,6 +22,7 @@ from core.select.quasirandom import Aim
 from core.select.score import Landscape, Score
 from core.select.shortlist import places_of
 from core.select.standings import Key, Standings
+from core.select.starts import mended, rounded, scattered
 from core.select.swaps import Cooling, Goal, run_chain
 from core.select.tiles import tilings
 
@@ -68,18 +69,16 @@ class Annealer:
 
     def run(
         self, pair: Pair, chain: Chain, start: ShortArray | None, standings: Standings
-    ) -> Key | None:
-        """Enters what the chain finds. Returns its best key, or None if it met nothing legal."""
+    ) -> tuple[Key, ShortArray] | None:
+        """Enters what the chain finds, and returns its best. None if it met nothing legal."""
         tree, random = self.bench.tree(pair), np.random.default_rng(chain.seed)
         goal, moved = self._goal(tree, chain.shells), self.bench.group(pair).translations
         periods = moved[len(moved) if self.bench.space.keep_superperiodic else 1 :]
         kept = keepers(standings.places, self._pair_colours, periods)
         tiled = self._from_tiles(tree, goal, chain, random) if chain.tiled else []
-        if start is None:
-            start = _scattered(tree.levels[:, COUNT], tree, tree.pools, random)
-        share = 2 * len(tiled) or 1
-        for state in tiled or [start]:
-            rates = WARM if tiled or self.score.alloy else HOT, COLD
+        starts, share = tiled + ([] if start is None else [start]), 2 * len(tiled) or 1
+        rates = WARM if starts or self.score.alloy else HOT, COLD
+        for state in starts or [scattered(tree.levels[:, COUNT], tree, tree.pools, random)]:
             cooling = Cooling(chain.steps // share, chain.work // share, *rates, _seed(random))
             run_chain(self._board, goal, state, cooling, kept)
         return self._enter(pair, tree, kept, standings)
@@ -107,7 +106,7 @@ class Annealer:
         for classes in tilings(group, self._pair_colours, cells):
             sites = int(classes.max()) + 1
             copies, steps = len(classes) // sites, _TILE_SWEEPS * sites
-            counts = _rounded(tree, copies)
+            counts = rounded(tree, copies)
             miss = np.abs(counts * copies - wanted).sum() / len(classes)
             if miss > (0.25 if all(key[0] for key in found) else 0):
                 continue
@@ -117,28 +116,30 @@ class Annealer:
             best = keepers(1, random.integers(2**40, size=(sites, sites)), group.translations[:0])
             cooling = Cooling(steps, chain.work * steps // chain.steps, HOT, WARM, _seed(random))
             run_chain(
-                board, goal, _scattered(counts, tree, board.costs.pools, random), cooling, best
+                board, goal, scattered(counts, tree, board.costs.pools, random), cooling, best
             )
             if np.isfinite(best.keys[0, 1]):
                 entry = best.keys[0, 1] * copies, -left, best.states[0][classes]
                 found.setdefault((miss, *(counts * copies).tolist()), []).append(entry)
         nearest = sorted(found)[: 1 if any(not key[0] for key in found) else 2]
-        return [_mended(one, tree, random) for key in nearest for *_, one in sorted(found[key])[:2]]
+        return [mended(one, tree, random) for key in nearest for *_, one in sorted(found[key])[:2]]
 
-    def _enter(self, pair: Pair, tree: Tree, kept: Keepers, standings: Standings) -> Key | None:
+    def _enter(
+        self, pair: Pair, tree: Tree, kept: Keepers, standings: Standings
+    ) -> tuple[Key, ShortArray] | None:
         states = kept.states[np.isfinite(kept.keys[:, 0])]
         if not len(states):
             return None
         keys = self.score.keys(self._landscape, tree, states)
         if (better := standings.beat_bar(pair, keys)).any():
-            states, arrows = states[better], np.full_like(states[better], EMPTY)
-            orders, periodic = make_canonical(tree, self.bench.group(pair), states, arrows)
-            if self._breaks_rules(tree, states) or (len(kept.periods) and periodic.any()):
+            new, arrows = states[better], np.full_like(states[better], EMPTY)
+            orders, periodic = make_canonical(tree, self.bench.group(pair), new, arrows)
+            if self._breaks_rules(tree, new) or (len(kept.periods) and periodic.any()):
                 where = self.bench.describe(pair)
                 raise CountMismatchError(f"Annealing kept a structure that is barred, in {where}.")
-            standings.enter(pair, keys[better], orders, places_of(tree, states))
-        first, second = min(keys.tolist())
-        return first, second
+            standings.enter(pair, keys[better], orders, places_of(tree, new))
+        best = np.lexsort(keys.T[::-1])[0]
+        return (int(keys[best, 0]), int(keys[best, 1])), states[best]
 
     def _breaks_rules(self, tree: Tree, states: ShortArray) -> bool:
         if (conflicts := self.bench.conflicts(self.cell)) is None:
@@ -150,33 +151,3 @@ class Annealer:
 
 def _seed(random: np.random.Generator) -> int:
     return int(random.integers(2**62))
-
-
-def _scattered(
-    counts: IntArray, tree: Tree, pools: ShortArray, random: np.random.Generator
-) -> ShortArray:
-    """A random state with so many atoms of each level."""
-    levels = np.argsort(tree.levels[:, POOL], kind="stable")
-    state = np.empty(len(pools), np.int16)
-    state[np.lexsort((random.random(len(pools)), pools))] = levels.repeat(counts[levels])
-    return state
-
-
-def _rounded(tree: Tree, copies: int) -> IntArray:
-    """The counts of a tile, so many copies of which come nearest to the tree's."""
-    counts, rests = np.divmod(tree.levels[:, COUNT], copies)
-    for pool in set(tree.levels[rests > 0, POOL].tolist()):
-        own = rests * (tree.levels[:, POOL] == pool)
-        counts[np.argsort(-own, kind="stable")[: own.sum() // copies]] += 1
-    return counts
-
-
-def _mended(state: ShortArray, tree: Tree, random: np.random.Generator) -> ShortArray:
-    """The state with as few atoms changed as will give it the tree's composition."""
-    excess = np.bincount(state, minlength=len(tree.levels)) - tree.levels[:, COUNT]
-    spare = [
-        random.permutation(np.flatnonzero(state == j))[:n] for j, n in enumerate(excess.clip(0))
-    ]
-    sites = np.concatenate(spare)
-    state[sites] = _scattered((-excess).clip(0), tree, tree.pools[sites], random)
-    return state

@@ -90,10 +90,24 @@ def _products(
     copies = np.diff(ends)[orbit[patterns]]
     term = np.arange(copies.sum()) + (ends[orbit[patterns] + 1] - np.cumsum(copies)).repeat(copies)
     patterns = patterns.repeat(copies)
-    choices = by_label[landscape.terms.sites[term], labels[patterns]]
-    picks = list(product((0, 1) if (by_label[..., 1] >= 0).any() else (0,), repeat=MOST_POINTS))
-    products = np.sort(choices[:, range(MOST_POINTS), picks].reshape(-1, MOST_POINTS), axis=1)
-    present = products[:, 0] >= 0
-    products = products[present]
-    products[:, :-1] *= products[:, :-1] != products[:, 1:]
-    return np.sort(products, axis=1), values[patterns.repeat(len(picks))[present]]
+    places = landscape.terms.sites.T.take(term, axis=1) * by_label.shape[1]
+    places += (labels.T % by_label.shape[1]).take(patterns, axis=1)
+    spins = (0, 1) if (by_label[..., 1] >= 0).any() else (0,)
+    picks = np.array(list(product(spins, repeat=MOST_POINTS))).T
+    products = _sorted(
+        by_label.take(2 * places[:, None] + picks[..., None]).reshape(MOST_POINTS, -1)
+    )
+    present = products[0] >= 0
+    products = products.compress(present, axis=1)
+    products[:-1] *= products[:-1] != products[1:]
+    return _sorted(products).T, values[np.tile(patterns, picks.shape[1])[present]]
+
+
+def _sorted(columns: IntArray) -> IntArray:
+    """A sorting network, since numpy is slow at many short rows."""
+    for i, j in ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2)):
+        columns[i], columns[j] = (
+            np.minimum(columns[i], columns[j]),
+            np.maximum(columns[i], columns[j]),
+        )
+    return columns

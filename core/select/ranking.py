@@ -4,6 +4,8 @@ A sieve judges nearly all of them. For an energy it is the score itself. For an 
 over pairs that shows most structures to be worse than those in hand, and the rest are scored whole.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from core.arrays import IntArray, ShortArray
@@ -12,11 +14,14 @@ from core.search.pairs import Pair
 from core.search.tree import Tree
 from core.select.polynomial import Polynomial, polynomial
 from core.select.score import Landscape, Score, energy_keys
+from core.select.shortlist import places_of
 from core.select.sieve import Sifted, sift
 from core.select.standings import Key, Standings
+from core.select.terms import Terms, tally
 
-_FIRST_ROOM, _MOST_ROOM = 16, 16_384
+_FIRST_ROOM, _MOST_ROOM = 15, 4_000
 _MOST_CACHED_SITES = 2_000
+_FEW = 64
 
 
 class Ranking:
@@ -28,30 +33,51 @@ class Ranking:
         self._forms: dict[object, Polynomial] = {}
 
     def consider(self, pair: Pair, tree: Tree, leaves: IntArray) -> None:
-        score, shape = self._score, (tree.levels, tree.pools, binomials(tree))
+        shape = tree.levels, tree.pools, binomials(tree)
         room, resume = _FIRST_ROOM, 0
         while len(leaves):
             landscape = self._landscape_of(pair)
             out = Sifted(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
             sieve = self._sieve(tree, landscape, self._standings.bar(pair))
             if found := sift(leaves, resume, *shape, *sieve, out):
-                ranks = out.ranks[:found]
-                if score.alloy:
-                    keys = score.keys(landscape, tree, labelings_at(tree, ranks)[0])
-                else:
-                    keys = energy_keys(out.values[:found])
-                self._standings.enter(pair, keys, out.orders[:found], ranks)
+                rows, keys = np.arange(found), energy_keys(out.values[:found])
+                if self._score.alloy:
+                    rows, keys = self._judge(pair, tree, labelings_at(tree, out.ranks[:found])[0])
+                if len(rows):
+                    self._standings.enter(pair, keys, out.orders[rows], out.ranks[rows])
             if found < room:
                 return
-            room, resume = min(2 * room, _MOST_ROOM), int(ranks[-1]) + 1
-            leaves = leaves[np.searchsorted(leaves[:, 0], ranks[-1], "right") - 1 :]
+            room, resume = min(2 * room, _MOST_ROOM), int(out.ranks[-1]) + 1
+            leaves = leaves[np.searchsorted(leaves[:, 0], resume - 1, "right") - 1 :]
 
     def consider_rows(self, pair: Pair, tree: Tree, rows: ShortArray, orders: IntArray) -> None:
         """For a tree too large to have ranks: the level of each site, and stabilisers' orders."""
         for at in range(0, len(rows), _MOST_ROOM):
-            part = slice(at, at + _MOST_ROOM)
-            keys = self._score.keys(self._landscape_of(pair), tree, rows[part])
-            self._standings.enter_labelings(pair, keys, orders[part], rows[part])
+            better, keys = self._judge(pair, tree, rows[at : at + _MOST_ROOM])
+            if len(better):
+                places = places_of(tree, rows[at + better])
+                self._standings.enter(pair, keys, orders[at + better], places)
+
+    def _judge(self, pair: Pair, tree: Tree, levels: ShortArray) -> tuple[IntArray, IntArray]:
+        """The rows that beat the bar, and their keys.
+
+        Most of an SQS's rivals fall at the first shells that the bar does not match, even if all
+        their other counts are taken to be perfect.
+        """
+        score, landscape, rows = self._score, self._landscape_of(pair), np.arange(len(levels))
+        if score.alloy and (bar := self._standings.bar(pair)) and len(rows) > _FEW:
+            aim, labels = score.alloy.aim(tree), score.labels(tree)[levels]
+            counts = np.tile(aim.targets, (len(rows), 1))
+            for low, high in pairwise(aim.shells[-bar[0] :][:3]):
+                span = slice(*landscape.features[landscape.terms.first].searchsorted((low, high)))
+                terms = Terms(*(column[span] for column in landscape.terms))
+                found = tally(terms, landscape.features, landscape.values, labels[rows])
+                counts[:, low:high] = found[:, low:high]
+                better = self._standings.beat_bar(pair, aim.keys(counts))
+                rows, counts = rows[better], counts[better]
+        keys = score.keys(landscape, tree, levels[rows])
+        better = self._standings.beat_bar(pair, keys)
+        return rows[better], keys[better]
 
     def _landscape_of(self, pair: Pair) -> Landscape:
         if self._landscape is None or self._landscape[0] != pair.supercell:

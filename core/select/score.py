@@ -46,6 +46,8 @@ class Score:
     electrostatics: Electrostatics | None = None
     tolerance: float | None = None
     """Of an SQS: the lengths within one shell agree so well."""
+    bar: tuple[int, int] | None = None
+    """A key that enough structures are known to beat."""
 
     @cached_property
     def alloy(self) -> RandomAlloy | None:
@@ -100,6 +102,7 @@ class Score:
             "constant": self.constant,
             "electrostatics": self.electrostatics,
             "tolerance": self.tolerance,
+            "bar": self.bar,
         }
 
     @classmethod
@@ -112,6 +115,7 @@ class Score:
             data["constant"],
             data["electrostatics"] and Electrostatics(*data["electrostatics"]),
             data["tolerance"],
+            data["bar"] and tuple(data["bar"]),
         )
 
 

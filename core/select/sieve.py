@@ -56,7 +56,8 @@ def sift(
     subsets, starts = tails_in_order(tail)
 
     digits, labeling = np.empty(len(levels), np.int64), np.empty(len(pools), np.int16)
-    pairs, on = form.pairs, np.zeros(len(form.singles))
+    variables, constant, singles, pairs, ends, partners, weights = form
+    on, (ranks, orders, totals) = np.zeros(len(singles)), out
     free, alone, above = np.zeros(sites, np.int64), np.zeros(sites), np.zeros(len(pools), np.int64)
     own, bare = np.zeros(1 << tail), np.zeros(1 << tail)
     lower, upper = np.zeros(1 << half), np.zeros(1 << (tail - half))
@@ -75,19 +76,20 @@ def sift(
                     on[v] = v == 0
                 placed = empty = 0
                 for s in range(len(pools)):
-                    if labeling[s] < 0 and form.variables[last, s]:
-                        free[empty] = form.variables[last, s]
+                    if labeling[s] < 0 and variables[last, s]:
+                        free[empty] = variables[last, s]
                         empty += 1
-                    elif labeling[s] >= 0 and form.variables[labeling[s], s]:
-                        above[placed] = form.variables[labeling[s], s]
+                    elif labeling[s] >= 0 and variables[labeling[s], s]:
+                        above[placed] = variables[labeling[s], s]
                         on[above[placed]] = 1
                         placed += 1
-                value[0] = form.constant
+                value[0] = constant
                 for i in range(placed):
                     v = above[i]
-                    value[0] += form.singles[v] + _with(pairs, v, above, i) + _higher(form, v, on)
+                    value[0] += singles[v] + _with(pairs, v, above, i)
+                    value[0] += _higher(ends, partners, weights, v, on)
                 for f in range(empty):
-                    alone[f] = form.singles[free[f]] + _with(pairs, free[f], above, placed)
+                    alone[f] = singles[free[f]] + _with(pairs, free[f], above, placed)
                 for b in range(tail):
                     bare[0] = alone[sites - 1 - b]
                     for c in range(b):
@@ -105,7 +107,8 @@ def sift(
                     begin[depth], next_site[depth] = closing, f + 1
                     if node < closing:
                         chosen[depth] = v = free[f]
-                        gain = alone[f] + _with(pairs, v, chosen, depth) + _higher(form, v, on)
+                        gain = alone[f] + _with(pairs, v, chosen, depth)
+                        gain += _higher(ends, partners, weights, v, on)
                         value[depth + 1], on[v] = value[depth] + gain, 1
                         for b in range(tail):
                             field[depth + 1, b] = field[depth, b] + pairs[v, free[sites - 1 - b]]
@@ -123,10 +126,10 @@ def sift(
                 total = own[subset] + lower[subset & ((1 << half) - 1)] + upper[subset >> half]
                 # One test, as a branch on either bound alone could not be predicted.
                 if max(low - total, total - high) < 0:
-                    out.ranks[found], out.values[found] = leaf, total
-                    out.orders[found] = max(-leaves[row, 1], 1)
+                    ranks[found], totals[found] = leaf, total
+                    orders[found] = max(-leaves[row, 1], 1)
                     found += 1
-                    if found == len(out.ranks):
+                    if found == len(ranks):
                         return found
             node = min(stop, block_end)
     return found
@@ -141,11 +144,13 @@ def _with(pairs: FloatArray, variable: int, others: IntArray, count: int) -> flo
 
 
 @inlined
-def _higher(form: Polynomial, variable: int, on: FloatArray) -> float:
+def _higher(
+    starts: IntArray, partners: IntArray, weights: FloatArray, variable: int, on: FloatArray
+) -> float:
     total = 0.0
-    for n in range(np.uint64(form.starts[variable]), np.uint64(form.starts[variable + 1])):
-        a, b, c = form.partners[n, 0], form.partners[n, 1], form.partners[n, 2]
-        total += form.coefficients[n] * on[np.uint64(a)] * (on[np.uint64(b)] * on[np.uint64(c)])
+    for n in range(np.uint64(starts[variable]), np.uint64(starts[variable + 1])):
+        a, b, c = partners[n, 0], partners[n, 1], partners[n, 2]
+        total += weights[n] * on[np.uint64(a)] * (on[np.uint64(b)] * on[np.uint64(c)])
     return total
 
 

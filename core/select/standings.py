@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from core.arrays import AnyArray, IntArray, ShortArray
+from core.arrays import AnyArray, IntArray
 from core.search.pairs import Pair, Workbench
-from core.select.shortlist import Shortlist, Source, amounts_of, places_of
+from core.select.shortlist import Shortlist, Source, amounts_of
 
 Key = tuple[int, int]
 
@@ -44,15 +44,7 @@ class Standings:
             contest.lists, contest.unsorted = [best], 0
             if len(best) == self.places:
                 first, second = best.keys[-1].tolist()
-                contest.bar = first, second
-
-    def enter_labelings(
-        self, pair: Pair, keys: IntArray, orders: IntArray, levels: ShortArray
-    ) -> None:
-        """The labelings have their smallest locations."""
-        if (better := self.beat_bar(pair, keys)).any():
-            places = places_of(self._bench.tree(pair), levels[better])
-            self.enter(pair, keys[better], orders[better], places)
+                contest.bar = min((first, second), contest.bar or (first, second))
 
     def beat_bar(self, pair: Pair, keys: IntArray) -> AnyArray:
         first, second = self.bar(pair) or (1, 0)

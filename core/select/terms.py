@@ -11,6 +11,8 @@ from core.crystal.permutations import Action
 from core.crystal.supercells import site_numbers
 from core.select.clusters import MOST_POINTS, Clusters
 
+_BLOCK = 128
+
 
 class Terms(NamedTuple):
     """Term n shows pattern `first[n]` + Σ `strides[n]` × the labels of `sites[n]`.
@@ -50,21 +52,30 @@ def renumbered(action: Action, hnf: IntArray, primitive: IntArray) -> IntArray:
 def tally(terms: Terms, features: IntArray, values: FloatArray, labels: ShortArray) -> FloatArray:
     """For each row of `labels` and each feature, its patterns' `values` summed over the terms."""
     sums = np.zeros((int(features.max(initial=0)) + 1, len(labels)))
-    _tally(terms, features, values, np.ascontiguousarray(labels.T, np.int16), sums)
+    _tally(*terms, features, values, np.ascontiguousarray(labels.T, np.int16), sums)
     return sums.T
 
 
 @kernel
 def _tally(
-    terms: Terms, features: IntArray, values: FloatArray, labels: ShortArray, sums: FloatArray
+    sites: IntArray,
+    strides: IntArray,
+    first: IntArray,
+    features: IntArray,
+    values: FloatArray,
+    labels: ShortArray,
+    sums: FloatArray,
 ) -> None:
     """Structures run along the last axis, so that no addition waits for the one before."""
-    for start in range(0, labels.shape[1], 256):
-        for n in range(len(terms.first)):
-            a, b, c, d = terms.sites[n, 0], terms.sites[n, 1], terms.sites[n, 2], terms.sites[n, 3]
-            p, q = terms.strides[n, 0], terms.strides[n, 1]
-            r, s = terms.strides[n, 2], terms.strides[n, 3]
-            for i in range(np.uint64(start), np.uint64(min(start + 256, labels.shape[1]))):
-                labelled = p * labels[a, i] + q * labels[b, i] + r * labels[c, i] + s * labels[d, i]
-                pattern = np.uint64(terms.first[n] + labelled)
-                sums[np.uint64(features[pattern]), i] += values[pattern]
+    patterns = np.empty(_BLOCK, np.uint32)
+    for start in range(0, labels.shape[1], _BLOCK):
+        low, rows = np.uint64(start), np.uint64(min(_BLOCK, labels.shape[1] - start))
+        for n in range(len(first)):
+            a, b = np.uint64(sites[n, 0]), np.uint64(sites[n, 1])
+            c, d = np.uint64(sites[n, 2]), np.uint64(sites[n, 3])
+            p, q, r, s, base = strides[n, 0], strides[n, 1], strides[n, 2], strides[n, 3], first[n]
+            for i in range(rows):
+                pair = p * labels[a, low + i] + q * labels[b, low + i]
+                patterns[i] = base + pair + r * labels[c, low + i] + s * labels[d, low + i]
+            for i in range(rows):
+                sums[np.uint64(features[patterns[i]]), low + i] += values[patterns[i]]

@@ -2,13 +2,12 @@
 
 import json
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
+from tests.cases import ABSENT, CASES
 from tests.client import FCC_COUNTS, fcc, path_of
 
-CASES = Path(__file__).parents[3] / "shared/cases/requests.json"
 PAPER = {
     "parent": {
         "lattice": [[3, 0, 0], [0, 3, 0], [0, 0, 20]],
@@ -22,15 +21,14 @@ PAPER = {
 
 def cases(*groups):
     if not CASES.exists():
-        reason = "the folder of outside cases, shared/cases, is not beside this checkout"
-        return [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
+        return [pytest.param(None, marks=pytest.mark.skip(reason=ABSENT))]
     return [
         pytest.param(
             case,
             id=case["name"],
             marks=[pytest.mark.slow] if "count" not in groups and case["total"] > 3e6 else [],
         )
-        for case in json.loads(CASES.read_text())
+        for case in json.loads((CASES / "requests.json").read_text())
         if case["group"] in groups
     ]
 

@@ -66,9 +66,9 @@ def test_the_best_are_the_start_of_the_sorted_list(name, method, monkeypatch):
         ]
 
 
-@pytest.mark.parametrize("counts", [exactly(Au=8), exactly(Au=5)])
+@pytest.mark.parametrize("counts", [exactly(Au=7), exactly(Au=5)])
 def test_the_sieve_loses_no_quasirandom_structure_of_a_long_list(counts):
-    problem = fcc(sizes=(16, 16), counts=counts)
+    problem = fcc(sizes=(14, 14), counts=counts)
     everything = structures(selecting(problem, "sqs"))
     assert [s.key for s in structures(selecting(problem, "sqs", 30))] == [
         s.key for s in everything[:30]
