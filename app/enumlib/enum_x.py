@@ -52,12 +52,12 @@ def _enumerate(source: Path, table: Table) -> None:
     table.finish(job.cells)
 
 
-def _publish(pieces: Iterable[str]) -> None:
+def _publish(pieces: Iterable[bytes | memoryview]) -> None:
     """The text grows in a file with no name, which goes with the process if that is killed."""
     room = shutil.disk_usage(".").free // 3
     with tempfile.TemporaryFile(dir=".") as unnamed:
         for piece in pieces:
-            unnamed.write(piece.encode())
+            unnamed.write(piece)
             if unnamed.tell() > room > 0:
                 raise too_large(f"{OUTPUT} has taken a third of the disk's free space. {FEWER}")
         unnamed.seek(0)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.enumlib.out_file import Header, Layout, Rows
 from app.enumlib.table import FEWER
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
@@ -14,6 +13,7 @@ from app.readers.encoding import decode, plain
 from app.readers.names import placeholder
 from app.readers.struct_enum import EnumInput, read_enum_input
 from app.readers.struct_enum_request import enum_request
+from app.writers.out_file import Header, Layout, Rows
 from core.crystal.problem import Problem
 from core.crystal.supercells import Supercell
 from core.errors import CountMismatchError, Notice, RequestError, too_large
@@ -24,6 +24,7 @@ from core.limits import Limits
 from core.storage.catalogs import read_catalog
 from core.storage.chunk_reader import read_chunk
 from core.storage.geometry import SiteTable
+from core.storage.typesetting import Piece
 from worker.errors import SetupError
 
 _WORTH_SAYING = ("labels_not_exchanged", "ignored_content")
@@ -44,7 +45,7 @@ class EnumJob:
             if notice.code in _WORTH_SAYING:
                 warn(notice.message)
 
-    def text(self, reached: Callable[[int], None]) -> Iterator[str]:
+    def text(self, reached: Callable[[int], None]) -> Iterator[Piece]:
         """`struct_enum.out` in pieces. `reached` hears of each size as it begins."""
         given, rows = self._input, Rows()
         header = Header(
@@ -53,7 +54,9 @@ class EnumJob:
         for work in self._works():
             catalog, first, before = read_catalog(work.catalog), len(self.cells), rows.written
             if not first:
-                yield replace(header, positions=catalog.frac_coords @ catalog.lattice).text()
+                yield (
+                    replace(header, positions=catalog.frac_coords @ catalog.lattice).text().encode()
+                )
             self.cells += [replace(cell, id=first + cell.id) for cell in work.supercells]
             labels, layout = (
                 np.array([self._labels[name] for name in catalog.species], np.uint8),
@@ -64,11 +67,11 @@ class EnumJob:
                 if layout is None or layout.cell is not cell:
                     reached(cell.size)
                     layout = Layout(cell, SiteTable(catalog, cell), catalog.surface, labels)
-                yield rows.text(layout, batch.labelings, batch.degeneracies)
+                yield from rows.text(layout, batch)
             if (found := rows.written - before) != work.to_store:
                 raise CountMismatchError(f"{found:,} structures were listed, of {work.to_store:,}.")
         if not self.cells:
-            yield header.text()
+            yield header.text().encode()
 
     def _works(self) -> Iterator[Work]:
         """enumlib has no limits: it takes size after size, and its callers rely on a time-out."""

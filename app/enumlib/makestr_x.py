@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from app.enumlib.out_file import vector_text
 from app.enumlib.short_basis import short_basis
 from core.arrays import FloatArray
 
@@ -98,4 +97,8 @@ class _Parent:
         coords = positions @ np.linalg.inv(cell)
         periodic = coords[:, int(self._surface) :]
         periodic[:] = periodic.round(12) % 1
-        return "".join(vector_text(v) + "\n" for v in cell), [vector_text(c) + "\n" for c in coords]
+        return "".join(_lines(cell)), _lines(coords)
+
+
+def _lines(vectors: FloatArray) -> list[str]:
+    return [f"{x:18.12f} {y:17.12f} {z:17.12f}\n" for x, y, z in (vectors.round(12) + 0.0).tolist()]

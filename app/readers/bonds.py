@@ -13,6 +13,9 @@ from app.readers.cell import near_pairs
 from core.arrays import FloatArray, IntArray
 from core.crystal.elements import covalent_radius, is_element, overlap_distance
 
+CENTRES = {"B", "C", "N", "P", "S", "Cl"}
+"""Elements whose bonded neighbours make a molecule or a complex ion with them."""
+
 _SLACK = 0.35
 """Å by which a bond may exceed the sum of the covalent radii."""
 _LONGEST = 3.2

@@ -90,6 +90,7 @@ def read_atoms(
         share = (
             None if row.occupancy is None else real(row.occupancy, f"the occupancy of {name}", line)
         )
+        dummy = dummy or not (row.label or row.symbol or set(row.position) - {None, "."})
         unplaced = row.is_hydrogen and (dummy or set(row.position) <= {None, "."})
         if share == 0 or dummy or unplaced:
             remarks["atoms_dropped"].append(f"{name} (line {line})")

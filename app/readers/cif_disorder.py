@@ -9,24 +9,24 @@ import numpy as np
 
 from app.readers.assemblies import Alternative, Images
 from app.readers.atoms import FULL, Atom, Place, filled
-from app.readers.bonds import is_metal, touching
+from app.readers.bonds import CENTRES, is_metal, touching
 from app.readers.cell import SAME_POSITION
 from app.readers.cif_atoms import AtomTable
 from app.readers.faults import too_many_sites
 from app.readers.fragments import candidates, fragments
 from app.readers.hydrogen import HYDROGEN
+from app.readers.ligands import Orientation, orientations
 from app.readers.operations import Group
 from app.readers.orbits import unrounded
 from core.arrays import FloatArray
 from core.errors import Notice
 from core.text import listed
 
-_CENTRES = {"B", "C", "N", "P", "S", "Cl"}
-"""Elements whose bonded neighbours make a molecule or a complex ion with them."""
+_ENDS = CENTRES | {"O", "F", "Br", "I"}
 _REMARKS = {
-    "groups_inferred": "The file puts {} in no disorder group. Atoms among them that are bonded "
-    "and equally occupied were taken to be present or absent together. Remove `assembly` and "
-    "`group` from their sites to let each vary alone.",
+    "groups_inferred": "The file puts {} in no disorder group. Those that make up one "
+    "orientation of a molecule, by their bonds and occupancies, were taken to be present or absent "
+    "together. Remove `assembly` and `group` from their sites to let each vary alone.",
     "group_occupancies": "A disorder group has one occupancy, and the groups of one place sum to "
     "1 at most. To that end these were changed: {}.",
     "groups_endless": "The disorder group of {} is bonded to its own images all through the "
@@ -53,19 +53,14 @@ def with_groups(
     if len({part.group for part in table.parts.values()}) > 1:
         remarks["groups_not_modelled"] += [atom for atom in table.parts if atom.occupancy is None]
     assemblies = _assemblies(lattice, symmetry, places, table, max_sites, remarks)
-    grouped = {atom for place in assemblies for group in place for atom, _ in group.atoms}
-    result = [
-        replace(place, atoms=atoms)
-        for place in places
-        if (atoms := [atom for atom in place.atoms if atom not in grouped])
-    ]
+    whole = [[_oriented(group, groups, remarks) for group in groups] for groups in assemblies]
+    grouped = {atom for groups in whole for atoms, _ in groups for atom, _ in atoms}
+    around = orientations(lattice, _without(places, grouped))
+    grouped |= {atom for groups in around for atoms, _ in groups for atom, _ in atoms}
+    result = _without(places, grouped)
     remarks["groups_inferred"] += [a for a in table.atoms if a in grouped and a not in table.parts]
     remarks["molecules_may_break"] += [a for a in _loose(lattice, result) if a not in table.parts]
-    copies: Counter[str] = Counter()
-    for groups in assemblies:
-        stem = re.sub("[^A-Za-z0-9]", "", groups[0].atoms[0][0].label)
-        copies[stem] += 1
-        result += _sites(f"{stem}_{copies[stem]}", groups, remarks)
+    result += _sites(whole + around)
     if (count := sum(len(place.coords) for place in result)) > max_sites:
         raise too_many_sites(f"{count:,} sites with its disorder groups", max_sites)
     for code, subjects in remarks.items():
@@ -94,7 +89,7 @@ def _assemblies(
     hinges = _flat(
         place
         for place in places
-        if filled(place.atoms) > 2 - FULL and (stated or place.atoms[0].element in _CENTRES)
+        if filled(place.atoms) > 2 - FULL and (stated or place.atoms[0].element in CENTRES)
     )
     found, broken = fragments(lattice, unit, table.parts, hinges)
     remarks["groups_not_modelled"] += [atom for atom in broken if atom in table.parts]
@@ -121,16 +116,35 @@ def _is_needed(lattice: FloatArray, groups: list[Alternative]) -> bool:
     return sure or sum(group.occupancy for group in groups) > 0.97
 
 
-def _sites(name: str, groups: list[Alternative], remarks: dict[str, list[object]]) -> list[Place]:
-    total = max(1.0, sum(group.occupancy for group in groups))
+def _oriented(
+    group: Alternative, groups: list[Alternative], remarks: dict[str, list[object]]
+) -> Orientation:
+    occupancy = group.occupancy / max(1.0, sum(other.occupancy for other in groups))
+    changed = [atom for atom, _ in group.atoms if abs(filled([atom]) - occupancy) > 0.02]
+    remarks["group_occupancies"] += [f"{atom} to {occupancy:.3g}" for atom in changed]
+    return Orientation(group.atoms, occupancy)
+
+
+def _without(places: list[Place], grouped: set[Atom]) -> list[Place]:
+    return [
+        replace(place, atoms=atoms)
+        for place in places
+        if (atoms := [atom for atom in place.atoms if atom not in grouped])
+    ]
+
+
+def _sites(assemblies: list[list[Orientation]]) -> list[Place]:
+    """Each assembly is named for its first atom, and numbered among those of that name."""
     places = []
-    for number, group in enumerate(groups, 1):
-        occupancy = round(group.occupancy / total, 9)
-        fields = {"assembly": name, "group": str(number)}
-        for atom, point in group.atoms:
-            places.append(Place([replace(atom, occupancy=occupancy)], point[None], fields))
-            if abs(filled([atom]) - occupancy) > 0.02:
-                remarks["group_occupancies"].append(f"{atom} to {occupancy:.3g}")
+    copies: Counter[str] = Counter()
+    for groups in assemblies:
+        stem = re.sub("[^A-Za-z0-9]", "", groups[0].atoms[0][0].label)
+        copies[stem] += 1
+        for number, (atoms, occupancy) in enumerate(groups, 1):
+            fields = {"assembly": f"{stem}_{copies[stem]}", "group": str(number)}
+            for atom, point in atoms:
+                own = replace(atom, occupancy=round(occupancy, 9))
+                places.append(Place([own], point[None], fields))
     return places
 
 
@@ -141,7 +155,7 @@ def _flat(places: Iterable[Place]) -> tuple[list[str], FloatArray]:
 
 
 def _loose(lattice: FloatArray, places: Sequence[Place]) -> list[Atom]:
-    """Atoms that may be missing from a molecule: bonded to carbon, or to a centre that is there."""
+    """Atoms that may be missing from a molecule: those that are bonded to one of its centres."""
     places = [
         place
         for place in places
@@ -156,9 +170,7 @@ def _loose(lattice: FloatArray, places: Sequence[Place]) -> list[Atom]:
         end
         for (i, j, _), clash in touching(lattice, elements, coords)
         for end, centre in ((i, j), (j, i))
-        if partial[end]
-        and not clash
-        and ("C" in (elements[i], elements[j]) or not partial[centre])
-        and elements[centre] in _CENTRES
+        if partial[end] and not clash and elements[end] in _ENDS and elements[centre] in CENTRES
+        if not (partial[centre] and elements[centre] == "Cl")  # Chloride takes turns with water.
     }
     return [owners[site].atoms[0] for site in sorted(found)]

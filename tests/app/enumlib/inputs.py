@@ -75,7 +75,7 @@ def random_input(seed):
 
 def listed(text):
     """Our `struct_enum.out`, made in this process."""
-    return "".join(EnumJob(text.encode(), print).text(lambda size: None))
+    return b"".join(map(bytes, EnumJob(text.encode(), print).text(lambda size: None))).decode()
 
 
 def by_size(output):
