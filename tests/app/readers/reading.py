@@ -1,8 +1,10 @@
 """What the readers' tests share: sample files, and ways to look at a parsed one."""
 
+import io
 from collections import Counter
 from pathlib import Path
 
+import ase.io
 import numpy as np
 import pytest
 
@@ -37,6 +39,12 @@ def cif(atoms, symmetry="'P 1'", cell=(5, 5, 5, 90, 90, 90), columns="label x y 
             extra,
         ]
     )
+
+
+def written(atoms):
+    file = io.StringIO()
+    ase.io.write(file, atoms, format="extxyz")
+    return file.getvalue()
 
 
 def read(text, **options):

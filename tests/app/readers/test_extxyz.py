@@ -14,16 +14,11 @@ from tests.app.readers.reading import (
     read,
     refusal,
     species,
+    written,
 )
 
 SHEET = SAMPLES["extxyz"]
 CUBE = '2\nLattice="4 0 0 0 4 0 0 0 4"\nCs 0 0 0\nCl 2 2 2\n'
-
-
-def written(atoms):
-    file = io.StringIO()
-    ase.io.write(file, atoms, format="extxyz")
-    return file.getvalue()
 
 
 def test_the_example_is_a_sheet_with_a_shared_site():

@@ -20,6 +20,12 @@ KNOWN = (
     if INDEX.exists()
     else [pytest.param(None, marks=ABSENT)]
 )
+FAULTS = CASES / "faults" / "cases.json"
+ONCE_WRONG = (
+    [pytest.param(case, id=case["file"]) for case in json.loads(FAULTS.read_text())]
+    if FAULTS.exists()
+    else [pytest.param(None, marks=ABSENT)]
+)
 
 
 def total(data, added):
@@ -35,6 +41,24 @@ def test_a_known_file_gives_its_total(case):
             total(data, case["add"])
     else:
         assert total(data, case["add"]) == case["total"]
+
+
+@pytest.mark.parametrize("case", ONCE_WRONG)
+def test_a_file_that_was_once_misread_gives_its_answer(api, case):
+    parsed = api.post("/v1/parse", content=(FAULTS.parent / case["file"]).read_bytes()).json()
+    request = parsed["request"] | case["add"]
+    if "holds" in case:
+        assert sorted({site["species"] for site in request["parent"]["sites"]}) == case["holds"]
+    elif "remedy_keeps" in case:
+        patch = api.post("/v1/count", json=request).json()["remedies"][0]["patch"]
+        for field, value in patch.items():
+            request[field] = request.get(field, {}) | value if isinstance(value, dict) else value
+        assert case["remedy_keeps"] in api.structures(api.run(request))[0]["formula"]
+    else:
+        job = api.run(request)
+        assert job["total"] == case.get("total", job["total"])
+        warnings = [warning["code"] for warning in parsed["warnings"] + job["warnings"]]
+        assert "warning" not in case or case["warning"] in warnings
 
 
 @pytest.mark.parametrize(
