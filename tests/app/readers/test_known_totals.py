@@ -10,9 +10,9 @@ from app.readers import parse
 from core.errors import RequestError
 from core.jobs.plan import make_plan
 from core.limits import Limits
-from tests.app.readers.reading import ROOT, SAMPLES
+from tests.app.readers.reading import SAMPLES
+from tests.cases import CASES
 
-CASES = ROOT.parent / "shared" / "cases"
 INDEX = CASES / "files.json"
 ABSENT = pytest.mark.skip(reason=f"Other projects' files are not shipped, and {INDEX} is absent.")
 KNOWN = (
