@@ -7,6 +7,7 @@ from core.errors import too_large
 from core.jobs.protocol import Unit
 from core.jobs.specs import write_spec
 from core.jobs.splitting import split
+from core.search.descent import MASK_SITES
 from core.search.pairs import Pair, Task, Workbench
 from core.search.tree import CAP
 from core.text import figure
@@ -29,7 +30,11 @@ def effort(bench: Workbench, pair: Pair) -> int:
     sites, order = len(tree.pools), tree.leaves // pair.structures // tree.tie_order
     if tree.tied:
         return 20 + order * sites // 20
-    return 1 + order // 64 if sites <= 64 else 20 + order // 200
+    return work_each(sites, order)
+
+
+def work_each(sites: int, order: int) -> int:
+    return 1 + order // 64 if sites <= MASK_SITES else 16
 
 
 def check_numbered(bench: Workbench, pair: Pair) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from core.arrays import ShortArray
 from core.count.growth import log_packings
-from core.jobs.batching import PAIR
+from core.jobs.batching import PAIR, work_each
 from core.jobs.exploring import CELL_STEPS, Explorer, RuledCell
 from core.jobs.plan import Plan
 from core.search.descent import WALK_STEPS, Search, leaf_steps
@@ -19,10 +19,10 @@ from core.search.pairs import Pair, Task, Workbench
 from core.search.repair import repaired
 from core.search.tree import CAP
 
-STEP_SECONDS = 1.5e-9
+STEP_SECONDS = 1.2e-9
 WORK_SECONDS = 4e-9
 """For the work of `batching`."""
-TRIAL_STEPS = 100_000_000
+TRIAL_STEPS = 150_000_000
 LEGAL_STEPS = 400_000_000
 SAMPLE = 24
 """The pairs that stand for a plan."""
@@ -85,7 +85,7 @@ def _without_rules(plan: Plan) -> Estimate:
     for block in plan.blocks:
         structures, sites = sum(block.by_supercell), block.size * len(plan.parent.catalog.searched)
         order = block.arrangements // structures
-        work += structures * (1 + order // 64 if sites <= 64 else 20 + order // 200)
+        work += structures * work_each(sites, order)
         work += PAIR * len(block.groups) * len(block.compositions)
     return Estimate(plan.summary.total, min(work, 10**200) * WORK_SECONDS, True)
 
@@ -124,5 +124,5 @@ def _sampled(plan: Plan, bench: Workbench) -> Estimate:
         logs = whole, (max(whole, 0) + peak) / 2
         found, met = (exp(min(value + scale, log(pair.structures), 600)) for value in logs)
         structures += times * found
-        steps += times * met * (leaf_steps(tree, group) + 100 + 2 * len(tree.pools))
+        steps += times * met * (leaf_steps(tree, group) + 400 + len(tree.pools))
     return Estimate(min(round(structures), total), steps * STEP_SECONDS, False)

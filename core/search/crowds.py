@@ -36,15 +36,18 @@ class Crowds:
         self._barring = as_words(barring)
         self._kinds: ShortArray = pools * np.int16(count) + np.arange(count)[:, None]
         self._links = set(zip(self._kinds[s, a].tolist(), self._kinds[t, b].tolist(), strict=True))
+        self._confined = set(self._kinds[~self._may].tolist())
         self._crowds: dict[frozenset[int], tuple[list[list[int]], IntArray, IntArray]] = {}
 
     def domains(self, tree: Tree, atoms: int) -> Domains:
         """For a search that places so many `atoms` one by one."""
         count, words = self._allowed.shape
         wanted: dict[int, int] = {}
-        for number, colour in tree.placed:
+        filling = set()
+        for (number, colour), radix in zip(tree.placed, tree.radices, strict=True):
             kind = colour.pool * count + self._species.index(colour.species)
             wanted[kind] = wanted.get(kind, 0) + number
+            filling |= {kind} if radix == 1 else set()
         allowed = np.zeros((atoms + 1, count + 1, words), np.int64)
         quotas = np.empty((len(wanted), 2 + words), np.int64)
         for row, (kind, number) in zip(quotas, wanted.items(), strict=True):
@@ -57,9 +60,9 @@ class Crowds:
         crowds, members, near = self._crowds[present]
         sizes = np.array([sum(wanted[kind] for kind in crowd) for crowd in crowds], np.int64)
         scratch = np.empty((2, words), np.int64)
-        return Domains(
-            allowed, self._sites, self._bars, self._barring, quotas, members, sizes, near, scratch
-        )
+        free = filling.isdisjoint(self._confined.union(*crowds))
+        masks = self._sites, self._bars, self._barring
+        return Domains(allowed, *masks, quotas, members, sizes, near, scratch, free)
 
     def _gather(self, present: frozenset[int]) -> tuple[list[list[int]], IntArray, IntArray]:
         """Each kind that bars itself, and the kinds that conflicts join, by species and in all."""

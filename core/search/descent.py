@@ -31,6 +31,8 @@ ROW_SITES = 1 << 23
 """A stretch's rows hold at most so many sites in all."""
 WALK_STEPS = 200_000
 """What it costs to start a walk."""
+STEP = 3
+"""What one of the walk's own steps costs."""
 
 _route = lru_cache(maxsize=4096)(Route)
 _NO_ROWS = np.empty((0, 0), np.int16)
@@ -129,8 +131,9 @@ class Search:
         labeling, stabiliser = np.empty_like(route.filling), np.empty(group.order, np.int32)
         trail = Trail(chosen, sites, upcoming, nodes, labeling, route.filling, stabiliser, rows)
         fixed = route.atoms, tree.pools, binomials(tree), rivals, rules, trail
-        depth, steps = self._fill(partial(walk, *fixed, route.position(low), high, steps, most))
-        self.steps += WALK_STEPS + steps
+        start = route.position(low)
+        depth, steps = self._fill(partial(walk, *fixed, start, high, steps // STEP, most))
+        self.steps += WALK_STEPS + STEP * steps
         return route.node(chosen[:depth].tolist()) if depth else route.nodes
 
     def _complete(self, tree: Tree, group: Group, low: int, high: int) -> IntArray:

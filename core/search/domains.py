@@ -5,7 +5,7 @@ species that conflict with it. So the colour that fills the rest keeps the rules
 cut where a site has no species left, or a species has too little room.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,9 +33,12 @@ class Domains(NamedTuple):
     near: IntArray
     """`near[c, site]` cannot hold a member of crowd c while the site does."""
     scratch: IntArray
+    free_filling: bool
+    """No rule binds a colour that fills the rest, so the last atom is legal wherever allowed."""
 
 
-NO_RULES = Domains(*(np.zeros((0,) * axes, np.int64) for axes in (3, 1, 4, 2, 2, 3, 1, 3, 2)))
+_NONE: list[Any] = [np.zeros((0,) * axes, np.int64) for axes in (3, 1, 4, 2, 2, 3, 1, 3, 2)]
+NO_RULES = Domains._make([*_NONE, True])
 
 
 @inlined

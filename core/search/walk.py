@@ -84,6 +84,7 @@ def walk(
             steps += len(pools)
         node, first, limit = trail.nodes[d], trail.sites[d - placed], CAP // below
         plain = placed > 1 and left == 1 and is_asymmetric(rivals, d)
+        narrowing = ruled and not (d + 1 == atoms and rules.free_filling)
         stale = entered = False
         for i in range(trail.upcoming[d], end):
             x, here = rivals.free[j, i], node
@@ -109,7 +110,7 @@ def walk(
                 edge = -1
             if ruled:
                 alive = alive and may_hold(rules, d, x, species)
-                if alive:
+                if alive and narrowing:
                     hold(rules, d, x, species)
                 if route[d, BARS]:
                     bar(rules, d, x, species)
@@ -135,7 +136,7 @@ def walk(
                     labeling,
                 )
                 steps += 4 + taken
-            if alive and ruled:
+            if alive and narrowing:
                 alive, taken = narrow(rules, d + 1)
                 steps += taken
             if alive and d + 1 == atoms:
