@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from superenum._patches import Json, patched
+from superenum._patches import Json, effective, patched
 
 if TYPE_CHECKING:
     from superenum._job import Job
@@ -22,8 +22,9 @@ class Remedy(dict[str, Any]):
 
     def __init__(self, remedy: Mapping[str, Any], request: Mapping[str, Any] | None = None) -> None:
         super().__init__(remedy)
-        before = {name: (request or {}).get(name) for name in self.patch if name != "parent"}
-        self.keywords = patched(before, self.patch, keep_nulls=True)
+        patch = self.patch if request is None else effective(self.patch, request)
+        before = {name: (request or {}).get(name) for name in patch if name != "parent"}
+        self.keywords = patched(before, patch, keep_nulls=True)
 
     @property
     def message(self) -> str:

@@ -21,3 +21,13 @@ def patched(target: Any, patch: Any, keep_nulls: bool = False) -> Any:
         else:
             result[name] = patched(result.get(name), value, keep_nulls)
     return result
+
+
+def effective(patch: Json, target: Any) -> Json:
+    """The patch without its nulls for fields that the target does not have."""
+    target = target if isinstance(target, Mapping) else {}
+    return {
+        name: effective(value, target.get(name)) if isinstance(value, dict) else value
+        for name, value in patch.items()
+        if value is not None or name in target
+    }

@@ -26,6 +26,7 @@ cli.add_typer(enumlib.cli, name="enumlib")
 cli.command()(serve.serve)
 cli.command()(serve.api)
 cli.command()(serve.worker)
+cli.command("compile")(serve.compile_)
 cli.add_typer(keys.cli, name="keys")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from superenum import Error, Remedy, SuperenumWarning
-from superenum._patches import Json, patched
+from superenum._patches import Json, effective
 from superenum._request import CELL_FIELDS
 
 Spelling = Callable[[Any], list[str]]
@@ -90,6 +90,7 @@ _OTHERS = {
 _BY_CODE = {
     "unauthorized": "Give the key with --key or SUPERENUM_KEY.",
     "not_found": "`superenum jobs list` shows the jobs.",
+    "no_clusters": "--mix allows other species on a site.",
     "unknown_species": "--mix allows other species on a site.",
 }
 _LONGEST_SHOWN = 300
@@ -118,7 +119,7 @@ def advice(fault: Error | SuperenumWarning) -> Iterator[str]:
 
 def as_flags(remedy: Remedy, request: Json | None) -> list[str]:
     """They replace the command's flags of the same names. `--patch` takes what no flag can say."""
-    after, rest = remedy.apply(request or {}), patched({}, remedy.patch, keep_nulls=True)
+    after, rest = remedy.apply(request or {}), effective(remedy.patch, request)
     words = _selection(after.get("select") or {}, rest.get("select") or {})
     if any(rest.get(field) for field in CELL_FIELDS):  # One kind of cell displaces the others.
         rest = {k: v for k, v in rest.items() if v is not None or k not in CELL_FIELDS}

@@ -12,18 +12,16 @@ from app.cli.flags import Output
 from app.cli.folder import HULL, NAMES, Folder, name_of
 from app.cli.hull_picture import draw_hull
 from app.cli.report import counted
-from app.cli.terminal import say, show
+from app.cli.terminal import show
 from app.cli.unzip import unzip
 from core.errors import RequestError
 from core.text import listed
 from superenum._progress import Progress
-from superenum._species import VACANCY, atomic_number
 
 Json = dict[str, Any]
 
 _MOST_FILES_UNASKED = 100_000
 _UNPACKED = ("poscar", "cif")
-_WITHOUT_ELEMENTS = {"ndjson", "csv", "npy", "struct_enum.out"}
 
 
 class Download:
@@ -45,15 +43,10 @@ class Download:
         understood = job.interpretation
         surface, arrows = understood["space_group"]["kind"] == "layer", understood["directions"]
         rename, volumes = self._rename or None, self._volumes or None
+        spins = bool(job.request.get("spins"))
         with _as_flags():
             for format in self._formats:
-                options = read_options(format, job.species, surface, arrows, rename, volumes)
-        placeholders = [n for n in options.species if n != VACANCY and not atomic_number(n)]
-        if placeholders and not _WITHOUT_ELEMENTS.issuperset(self._formats):
-            say(
-                f"Warning: Other programs know no element {listed(placeholders)}. Give "
-                f"placeholders their elements with --rename {placeholders[0]}=Cu and so on."
-            )
+                read_options(format, job.species, surface, arrows, rename, volumes, spins)
         if _has_hull(job):
             self.folder.expect_picture()
 

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
+from functools import partial
 from typing import Any
 
 import typer
@@ -70,7 +71,7 @@ def command(as_json: bool) -> Iterator[None]:
         if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
     warnings.simplefilter("always", superenum.SuperenumWarning)
-    warnings.showwarning = _show_warning
+    warnings.showwarning = partial(_show_warning, set())
     try:
         yield
     except Interrupted as interruption:
@@ -87,7 +88,11 @@ def command(as_json: bool) -> Iterator[None]:
         raise typer.Exit(_STATUSES.get(type(error), Status.FAILED)) from None
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    """Once, though each format's export may give it."""
+    if str(message) in shown:
+        return
+    shown.add(str(message))
     if isinstance(message, superenum.SuperenumWarning):
         say_fault("Warning", message)
     else:

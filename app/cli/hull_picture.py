@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from html import escape
 
+from app.cli.report import counts_given_cells
 from superenum import Job
 from superenum._goals import ON_HULL
 
@@ -53,7 +54,7 @@ def draw_hull(job: Job) -> str:
 
 
 def _states(job: Job) -> list[_State]:
-    given = job.request.get("supercells") or job.request.get("sizes", {}).get("of") == "given"
+    given = counts_given_cells(job.request)
     cells = job.interpretation["primitive_cell"]["cells_in_input"] if given else 1
     states = [
         _State(

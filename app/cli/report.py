@@ -23,16 +23,21 @@ _METHODS = {
 
 def show_count(count: Json, request: Json, first_rows: Iterable[tuple[str, str]] = ()) -> None:
     """How the request was understood, then the numbers."""
-    rows = [*first_rows, *_understanding(count["interpretation"], bool(request.get("supercells")))]
+    rows = [*first_rows, *_understanding(count["interpretation"], request)]
     if select := request.get("select"):
         rows.append(("Keeping", _selection(select, most_of(count))))
     show_table(rows)
     show()
     if count["total"] is None:
-        show(f"At most {most_of(count):,} structures. The rules of distance are not counted here.")
+        show(f"At most {most_of(count):,} structures. The search finds how many keep the rules.")
         return
     sizes = [(size, f"{number:,}") for size, number in count["by_size"].items()]
     show_table([("Size", "Structures"), *sizes, ("Total", f"{count['total']:,}")], (0, 1))
+
+
+def counts_given_cells(request: Json) -> bool:
+    """Whether a size counts the cell as given, and not the primitive one."""
+    return bool(request.get("supercells") or (request.get("sizes") or {}).get("of") == "given")
 
 
 def most_of(count: Json) -> int:
@@ -76,7 +81,7 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _understanding(understood: Json, as_given: bool) -> Iterator[tuple[str, str]]:
+def _understanding(understood: Json, request: Json) -> Iterator[tuple[str, str]]:
     group, cell = understood["space_group"], understood["primitive_cell"]
     name = f"{group['kind']} group {group['symbol']} ({group['number']})"
     yield "Symmetry", f"{name}, {counted(group['rotations'], 'point operation')}"
@@ -88,12 +93,20 @@ def _understanding(understood: Json, as_given: bool) -> Iterator[tuple[str, str]
     yield from _some("Sublattice", map(_sublattice, understood["sublattices"]))
     if understood["directions"]:
         yield "Displacements", f"along {counted(len(understood['directions']), 'direction')}"
+    if spins := request.get("spins"):
+        moments = ", ".join(f"{name} ±{moment:g}" for name, moment in spins["moments"].items())
+        net = spins.get("net_moment")
+        yield "Spins", moments + ("" if net is None else f", with a net moment of {net:g}")
+    if rules := [*request.get("min_distances", ()), *understood.get("overlap_rules", ())]:
+        pairs = [f"{'-'.join(rule['between'])} {rule['distance']:.3g} Å" for rule in rules]
+        yield "Least distances", listed(pairs)
     if understood["charges"]:
         yield "Charges", ", ".join(f"{s} {q:+g}" for s, q in understood["charges"].items())
-    unit = "the file's cell" if as_given else "the primitive cell"
+    unit = "the file's cell" if counts_given_cells(request) else "the primitive cell"
     repeats = "kept" if understood["keep_superperiodic"] else "left out"
     cells = f"{understood['supercell_count']:,} of {unit}"
     yield "Supercells", f"{cells}; repeats of a smaller cell are {repeats}"
+    yield "Size", f"counts copies of {unit}"
     shown = [_atoms(composition["counts"]) for composition in understood["compositions"][:4]]
     more = ", ..." * (understood["composition_count"] > len(shown))
     yield "Compositions", f"{understood['composition_count']:,}: {', '.join(shown)}{more}"
