@@ -9,13 +9,15 @@ import zipfile
 
 import pytest
 
+import superenum
 from tests.manual import ROOT, blocks, follow_page, page_text
 from worker.settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+ABOUT_REQUESTS = "".join(map(page_text, ("requests", "compositions", "distances")))
 REQUESTS = re.findall(
     r"^```json\n(.*?)^```\n\n[^*\n]*\*\*([\d,]+)\*\*",
-    (ROOT / "docs/requests.md").read_text(),
+    ABOUT_REQUESTS,
     re.DOTALL | re.MULTILINE,
 )
 
@@ -26,7 +28,7 @@ def run(service, tmp_path):
 
 
 def test_every_request_in_the_manual_states_its_total():
-    assert len(REQUESTS) == len(blocks(page_text("requests"), "json"))
+    assert len(REQUESTS) == len(blocks(ABOUT_REQUESTS, "json"))
 
 
 @pytest.mark.parametrize(("text", "total"), REQUESTS, ids=[total for _, total in REQUESTS])
@@ -49,6 +51,20 @@ def test_getting_started_ends_with_files(run, tmp_path):
     assert '"verified":true' in output
     assert len(zipfile.ZipFile(tmp_path / "structures.zip").namelist()) > 631
     assert len(list(tmp_path.glob("fcc/**/*.vasp"))) == 631
+
+
+@pytest.mark.slow
+def test_the_python_pages_print_what_their_comments_say(run):
+    printed = run("python", "python").splitlines()
+    stated = re.findall(r"print\(.*  # (\d+)$", page_text("python"), re.M)
+    assert [line for line in printed if line in stated] == stated != []
+    # A cube's 12 edges, 12 face diagonals and 4 body diagonals.
+    assert sorted(re.findall(r"^\d+", run("getting-started", "python"), re.M)) == ["12", "12", "4"]
+
+
+def test_the_python_page_names_all_that_is_public():
+    text = page_text("python")
+    assert [name for name in superenum.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
 
 
 def test_the_api_page_reads_every_structure(run):
