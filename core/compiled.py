@@ -29,15 +29,15 @@ class Kernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
         options = {"nopython": True, "nogil": True, "error_model": "numpy"}
         super().__init__(function, targetoptions=options)
-        self.files = self._cache = KernelCache(self)
+        self.cache = self._cache = KernelCache(self)
 
     def compile(self, sig: Any) -> Any:
         with global_compiler_lock, ExitStack() as stack:
-            if tuple(sig) not in self.overloads and self.files.read(sig) is None:
+            if tuple(sig) not in self.overloads and self.cache.read(sig) is None:
                 for pause in _pauses:
                     stack.enter_context(pause())
-                stack.enter_context(self.files.turn(sig))
-                if _pauses and self.files.read(sig) is None:
+                stack.enter_context(self.cache.turn(sig))
+                if _pauses and self.cache.read(sig) is None:
                     sentence = "Compiling a part of the search. This happens once."
                     log.warning(sentence, extra={"kernel": self.__name__})
                 stack.enter_context(_without_pauses())

@@ -59,7 +59,7 @@ class KernelCache(NullCache):
         self._kernel = kernel
 
     def read(self, signature: Any) -> bytes | None:
-        for file in self._files(signature):
+        for file in self.files(signature):
             with suppress(OSError):
                 expected, _, data = file.read_bytes().partition(b"\n")
                 if expected == checksum(data).encode():
@@ -74,7 +74,7 @@ class KernelCache(NullCache):
         """
         deadline, busy = time.monotonic() + _PATIENCE_SECONDS * wait, False
         with ExitStack() as stack:
-            for file in self._files(signature):
+            for file in self.files(signature):
                 with suppress(OSError):
                     file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                     lock = stack.enter_context(file.with_suffix(".lock").open("w"))
@@ -94,11 +94,11 @@ class KernelCache(NullCache):
         if cres.library.has_dynamic_globals:
             raise TypeError(f"{self._kernel.__name__} uses a global array, so it cannot be cached.")
         data = dumps(cres._reduce())
-        for file in self._files(sig):
+        for file in self.files(sig):
             if write_file(file, checksum(data).encode() + b"\n" + data):
                 return
 
-    def _files(self, signature: Any) -> list[Path]:
+    def files(self, signature: Any) -> list[Path]:
         fields = [getattr(argument, "fields", None) for argument in signature]
         key = f"{code_digest(self._kernel)} {signature} {fields} {compiler_name()}"
         name = f"{self._kernel.__name__}-{checksum(key.encode())}"

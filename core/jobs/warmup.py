@@ -29,7 +29,7 @@ class Use:
     """The size of its machine code, which the time to compile it follows."""
 
     def is_compiled(self) -> bool:
-        return self.kernel.files.read(self.signature) is not None
+        return self.kernel.cache.read(self.signature) is not None
 
     def load(self) -> None:
         self.kernel.compile(self.signature)
@@ -50,7 +50,7 @@ def compile_missing(wanted: list[Use]) -> None:
     """Any number of processes may do this at once, and they share the work."""
     for wait in (False, True):
         for use in wanted:
-            with use.kernel.files.turn(use.signature, wait) as mine:
+            with use.kernel.cache.turn(use.signature, wait) as mine:
                 if (mine or wait) and not use.is_compiled():
                     use.load()
 

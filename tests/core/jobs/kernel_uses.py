@@ -57,7 +57,7 @@ def used():
     entries = [
         [
             f"{kernel.__module__}.{kernel.__name__}",
-            len(kernel.files.read(signature)) // 10_000 + 1,
+            len(kernel.cache.read(signature)) // 10_000 + 1,
             [written(kind) for kind in signature],
         ]
         for kernel in KERNELS
