@@ -36,7 +36,7 @@ class Service:
 def serve(workers: int, one_core: bool = False) -> Iterator[Service]:
     """With `one_core`, the API, the broker and the worker all share a single core (on Linux)."""
     with tempfile.TemporaryDirectory() as folder:
-        command = f"-P -m app.cli serve --host 127.0.0.1 --port 0 --workers {workers} --data-dir"
+        command = f"-P -m superenum serve --host 127.0.0.1 --port 0 --workers {workers} --data-dir"
         started = time.perf_counter()
         with subprocess.Popen(
             [sys.executable, *command.split(), folder],

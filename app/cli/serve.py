@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from worker.errors import SetupError
+
 if TYPE_CHECKING:
     from app.service.roles import Role
 
@@ -63,7 +65,11 @@ def compile_() -> None:
     configure_logging(read_settings())
     with Supervisor() as supervisor:
         supervisor.take_signals()
-        compile_now(supervisor, _Announcer("worker").compiling, "first", "later")
+        if not compile_now(supervisor, _Announcer("worker").compiling, "first", "later"):
+            raise SetupError(
+                f"The kernels cannot be saved in {cache_folder()}: set NUMBA_CACHE_DIR to a folder "
+                "that you can write to, with 20 MB free."
+            )
         print(f"The search is compiled, in {cache_folder()}")
         return
     raise typer.Exit(130)

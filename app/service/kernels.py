@@ -19,11 +19,11 @@ log = logging.getLogger(__name__)
 _MOST_COMPILERS = 4
 
 
-def compile_now(supervisor: Supervisor, show: Callable[[float], None], *stages: Stage) -> None:
-    """On every core. `show` is told again and again how much is done."""
+def compile_now(supervisor: Supervisor, show: Callable[[float], None], *stages: Stage) -> bool:
+    """On every core. `show` is told now and then how much is done. False if not all is saved."""
     missing = [use for use in uses(*stages) if not use.is_compiled()]
     if not missing:
-        return
+        return True
     # In children, so that Ctrl-C works meanwhile and the compiler's memory is given back.
     compilers = [
         supervisor.start(f"compiler-{number}", partial(_compile, missing, 0), restart=False)
@@ -36,14 +36,9 @@ def compile_now(supervisor: Supervisor, show: Callable[[float], None], *stages: 
         return not any(compiler.pid for compiler in compilers)
 
     supervisor.watch(done, interval=0.25)
-    if not all(use.is_compiled() for use in missing):
-        ending = next((child.last_exit for child in compilers if child.last_exit), None)
-        raise SetupError(
-            f"The kernels' compiler {ending}: check that the machine has 1 GB of memory free."
-            if ending
-            else f"The compiled kernels cannot be saved in {kernel_cache.cache_folder()}: set "
-            "NUMBA_CACHE_DIR to a folder that you can write to, with 20 MB free."
-        )
+    if ending := next((child.last_exit for child in compilers if child.last_exit), None):
+        raise SetupError(f"The kernels' compiler {ending}: check that 2 GB of memory are free.")
+    return all(use.is_compiled() for use in missing)
 
 
 def compile_first(supervisor: Supervisor, spare: Path, show: Callable[[float], None]) -> None:

@@ -6,12 +6,14 @@ it. A kernel that it lacks is compiled when it is first called.
 """
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
 from numba import types
+from numba.core.errors import NumbaError
 
 from core.compiled import Kernel
 
@@ -32,7 +34,8 @@ class Use:
         return self.kernel.cache.read(self.signature) is not None
 
     def load(self) -> None:
-        self.kernel.compile(self.signature)
+        with suppress(NumbaError):  # The list is out of date, which only costs time.
+            self.kernel.compile(self.signature)
 
 
 def uses(*stages: Stage) -> list[Use]:

@@ -52,7 +52,7 @@ def claim(database):
 
 @pytest.fixture
 def commit(database, outcomes):
-    return lambda claim: commit_unit(database, claim, outcomes[claim.lease.number])
+    return lambda claim: commit_unit(database, claim, outcomes[claim.lease.number], quota=0)
 
 
 @pytest.fixture
@@ -150,7 +150,7 @@ def test_a_job_that_lacks_structures_cannot_succeed(database, submit, claim, com
     for each in others:
         commit(each)
     with pytest.raises(CountMismatchError):
-        commit_unit(database, last, replace(outcomes[-1], chunks=outcomes[-1].chunks[:-1]))
+        commit_unit(database, last, replace(outcomes[-1], chunks=outcomes[-1].chunks[:-1]), 0)
     assert get_job(database, job.id).status == "running"
 
 

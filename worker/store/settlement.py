@@ -60,9 +60,7 @@ def tie_of(data: bytes, structures: int, min_size: int, max_size: int) -> int:
     return zlib.crc32(b"%d %d %d %s" % (structures, min_size, max_size, data[:32]))
 
 
-def commit_unit(
-    database: Database, claim: Claim, outcome: Outcome, quota: int = 0
-) -> Commit | None:
+def commit_unit(database: Database, claim: Claim, outcome: Outcome, quota: int) -> Commit | None:
     """Stores all of the outcome or none of it. None, with nothing changed, if the lease is void.
 
     Raises `CountMismatchError` if the search disagrees with the count, and `RequestError` if it

@@ -16,6 +16,7 @@ import pytest
 import superenum
 from core.jobs.warmup import uses, warm_up
 from core.kernel_cache import cache_folder
+from tests.app.cli.commands import FCC, PEROVSKITE, succeed
 from tests.client import eventually, fcc
 from tests.processes import environment, is_alive
 
@@ -60,8 +61,20 @@ def test_a_plain_lists_kernels_come_first_and_the_rest_hold_nothing_up(cache_wit
     eventually(later.exists)
 
 
+def test_a_small_run_needs_only_the_first_kernels(cache_without, tmp_path):
+    files = cache_without(*(use.kernel.__name__ for use in uses("later")))
+    doped = "--supercell 2x2x2 --mix Ti=Nb --counts Nb=2"
+    for number, arguments in enumerate([[FCC], [PEROVSKITE, *doped.split()]]):
+        assert "Compiling" not in succeed("run", *arguments, "--out", tmp_path / f"{number}").stderr
+    assert not any(file.exists() for file in files)
+
+
 def test_waiting_for_the_compiler_counts_against_no_limit(cache_without, monkeypatch):
-    for name, seconds in {"MAX_PLAN_SECONDS": "2", "LEASE_SECONDS": "2", "MAX_ATTEMPTS": "1"}.items():
+    for name, seconds in {
+        "MAX_PLAN_SECONDS": "2",
+        "LEASE_SECONDS": "2",
+        "MAX_ATTEMPTS": "1",
+    }.items():
         monkeypatch.setenv(f"SUPERENUM_{name}", seconds)
     planners, workers = sorted(cache_without("_canonical", "place_arrows"))
     cut_into_parts = {"parent": fcc()["parent"], "supercells": [[2, 2, 8]], "counts": {"Au": 16}}

@@ -4,16 +4,22 @@ python -m tests.core.jobs.kernel_uses
 """
 
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 from numba import types
 
 from core.compiled import KERNELS
-from core.crystal.problem import Displacements, Problem, Selection, Site
+from core.crystal.problem import Displacements, MinDistance, Problem, Selection, Site
+from core.jobs.census import first_legal
 from core.jobs.in_process import run_all
+from core.jobs.plan import make_plan
 from core.jobs.scheduling import prepare
+from core.jobs.specs import read_context
 from core.jobs.warmup import LIST
 from core.limits import Limits
+from core.search.pairs import Workbench
 from core.storage.catalogs import read_catalog
 from core.storage.chunk_reader import read_chunk
 from core.storage.preloading import preload_readers
@@ -24,6 +30,7 @@ CHAIN = Problem(
     sizes=(4, 4),
 )
 IONS = replace(CHAIN, charges={"A": 1, "B": -1}, charge_neutral=True)
+APART = replace(CHAIN, min_distances=(MinDistance(("A", "A"), 2.5),))
 FIRST = [CHAIN, replace(CHAIN, sizes=None, supercells=(((2, 0, 0), (0, 1, 0), (0, 0, 1)),))]
 LATER = [
     replace(CHAIN, merge_label_exchange=True),
@@ -33,6 +40,7 @@ LATER = [
     replace(IONS, select=Selection("lowest_energy", 2)),
     replace(IONS, select=Selection("sqs", 1)),
     replace(IONS, select=Selection("sqs", 1, search="anneal", steps=1000)),
+    APART,
 ]
 
 
@@ -67,12 +75,21 @@ def used():
     return sorted(entries, key=lambda entry: (-entry[1], entry[0]))
 
 
-def survey():
+def run_everything():
     run(FIRST)
     first = used()
     run(LATER)
+    bench = Workbench(read_context(prepare(APART, Limits()).context))
+    first_legal(bench, next(iter(make_plan(APART, Limits()).pairs())))
     preload_readers()
     return {"first": first, "later": [entry for entry in used() if entry not in first]}
+
+
+def survey():
+    """Compiling a kernel loads those that it calls, so another process does that first."""
+    compiler = "from tests.core.jobs.kernel_uses import run_everything; run_everything()"
+    subprocess.run([sys.executable, "-c", compiler], check=True)
+    return run_everything()
 
 
 if __name__ == "__main__":

@@ -33,6 +33,21 @@ for problem in [PAPER, *LARGER.values(), *(problem for problem, *_ in REFUSED)]:
 assert signatures() == warm, {name: n for name, n in signatures().items() if n != warm[name]}
 """
 
+SURVEY = """
+from core.jobs.warmup import read_type, uses
+from tests.core.jobs.kernel_uses import survey
+
+for stage, entries in survey().items():
+    needed = {(name.rpartition(".")[2], tuple(map(read_type, kinds))) for name, _, kinds in entries}
+    listed = {(use.kernel.__name__, use.signature) for use in uses(stage)}
+    assert needed == listed, f"Run `python -m tests.core.jobs.kernel_uses`: {needed ^ listed}"
+"""
+
+
+@pytest.mark.slow
+def test_the_list_of_kernels_is_up_to_date():
+    subprocess.run([sys.executable, "-c", SURVEY], cwd=ROOT, check=True)
+
 
 @pytest.mark.slow
 def test_no_request_compiles_anything_after_the_warm_up():
