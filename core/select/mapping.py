@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
-from core.arrays import AnyArray, FloatArray, IntArray
+from core.arrays import FloatArray, IntArray
 from core.crystal.catalog import Catalog
 from core.crystal.normal_forms import hermite, minkowski
 from core.crystal.periodic_box import IDENTITY
@@ -155,8 +155,10 @@ class Mapper:
         steps = np.indices(tuple(2 * half + 1)).reshape(axes, -1).T - half
         rows = steps @ self._to_short[:axes]
 
-        def misfit(vectors: IntArray, length: AnyArray) -> FloatArray:
-            off: FloatArray = abs(np.linalg.norm(vectors @ self._lattice, axis=-1) / length - 1)
+        def misfit(vectors: IntArray, length: SupportsFloat) -> FloatArray:
+            off: FloatArray = abs(
+                np.linalg.norm(vectors @ self._lattice, axis=-1) / float(length) - 1
+            )
             return off
 
         bases, worst = np.zeros((1, 0, 3), np.int64), np.zeros(1)

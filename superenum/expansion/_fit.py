@@ -12,13 +12,15 @@ from superenum.expansion._basis import Basis
 from superenum.expansion._candidates import checked_count
 from superenum.expansion._model import Check, Model, check_on, model_of
 from superenum.expansion._parent import AnyStructure, Parent, SourceOrJob, as_json, as_list
-from superenum.expansion._training import candidates_for, choose, model_space
+from superenum.expansion._training import are_pure, candidates_for, choose, model_space
 
 if TYPE_CHECKING:
     from ase import Atoms
 
 _FOLDS = 20
 _FEWEST = 3
+_PURE_WEIGHT = 100.0
+"""Energies of mixing are measured from the pure phases, so their errors shift a whole hull."""
 _PENALTIES = np.logspace(-12, 1, 53)
 
 
@@ -29,6 +31,7 @@ def fit(
     /,
     *,
     cutoffs: Sequence[float] | None = None,
+    weights: Iterable[float] | None = None,
     client: Client | None = None,
     quiet: bool = False,
     **keywords: Any,
@@ -36,14 +39,16 @@ def fit(
     """Fits a model to structures and their energies, and prints its error by cross-validation.
 
     The structures are ours, or ASE or pymatgen supercells of the parent, which may be rotated,
-    shifted and relaxed. An energy is that of the whole structure, in eV.
+    shifted and relaxed. An energy is that of the whole structure, in eV. A structure's squared
+    error per primitive cell counts by its weight, by default 100 for a pure phase and else 1.
     """
     given, known = as_json(as_list(structures)), _numbers("energies", energies)
     if len(given) != len(known) or len(given) < _FEWEST:
         detail = f"There are {len(given):,} structures and {len(known):,} energies. Give at least "
         raise bad_keyword("energies", f"{detail}{_FEWEST} structures, and one energy for each.")
+    counted = None if weights is None else _weights(weights, len(given))
     parent = Parent.of(source, client, keywords)
-    problem = _Regression(parent, model_space(parent, cutoffs), given, known)
+    problem = _Regression(parent, model_space(parent, cutoffs), given, known, counted)
     problem.warn_if_underdetermined()
     return _reported(problem.model(), problem.cross_validation(), quiet or parent.client.quiet)
 
@@ -84,14 +89,19 @@ def fit_function(
     structures = candidates.structures([*rows, *others[:tests]])
     given = as_json(structures)
     known = _numbers("energy", (energy(structure.to_ase()) for structure in structures))
-    model = _Regression(parent, space, given[:wanted], known[:wanted]).model()
+    model = _Regression(parent, space, given[:wanted], known[:wanted], None).model()
     check = check_on(parent, model, given[wanted:], known[wanted:])
     return _reported(model, check, quiet or parent.client.quiet)
 
 
 class _Regression:
     def __init__(
-        self, parent: Parent, space: Json, structures: list[Json], energies: np.ndarray
+        self,
+        parent: Parent,
+        space: Json,
+        structures: list[Json],
+        energies: np.ndarray,
+        weights: np.ndarray | None,
     ) -> None:
         self._parent, self._space, self._basis = parent, space, Basis(space)
         shares, cells = parent.shares(structures, space)
@@ -102,10 +112,12 @@ class _Regression:
         self._scales[points > 1] = (shortest / diameters[points > 1]) ** 2
         self._scales /= 2.0 ** (points - 2)
         self._design = self._basis.functions(shares) * self._scales
-        self._energies = energies / cells
+        if weights is None:
+            weights = np.where(are_pure(space, shares), _PURE_WEIGHT, 1.0)
+        self._energies, self._weights = energies / cells, weights / weights.mean()
 
     def model(self) -> Model:
-        constant, coefficients = _ridge(self._design, self._energies)
+        constant, coefficients = _ridge(self._design, self._energies, self._weights)
         energies = self._basis.energies(coefficients * self._scales)
         return model_of(self._parent, self._space, constant, energies)
 
@@ -114,7 +126,8 @@ class _Regression:
         predicted = np.empty(len(self._energies))
         folds = np.arange(len(predicted)) % _FOLDS
         for out in folds == np.unique(folds)[:, None]:
-            constant, coefficients = _ridge(self._design[~out], self._energies[~out])
+            rest = self._design[~out], self._energies[~out], self._weights[~out]
+            constant, coefficients = _ridge(*rest)
             predicted[out] = constant + self._design[out] @ coefficients
         return Check("cross-validation", self._energies, predicted)
 
@@ -130,36 +143,48 @@ class _Regression:
             )
 
 
-def _ridge(design: np.ndarray, energies: np.ndarray) -> tuple[float, np.ndarray]:
+def _ridge(
+    design: np.ndarray, energies: np.ndarray, weights: np.ndarray
+) -> tuple[float, np.ndarray]:
     """The constant and coefficients, at the penalty with the least leave-one-out error.
 
     Energies that the model can give exactly, with structures to spare, get no penalty.
     """
-    count, centre, targets = len(design), design.mean(axis=0), energies - energies.mean()
-    left, values, right = np.linalg.svd(design - centre, full_matrices=False)
+    parts, roots = weights / weights.sum(), np.sqrt(weights)
+    centre, mean = parts @ design, parts @ energies
+    targets = (energies - mean) * roots
+    left, values, right = np.linalg.svd((design - centre) * roots[:, None], full_matrices=False)
     left, right, values = left[:, values > 1e-9], right[values > 1e-9], values[values > 1e-9]
     along = targets @ left
-    outside, freedom = targets - left @ along, 1 - 1 / count - (left**2).sum(axis=1)
+    outside, freedom = targets - left @ along, 1 - parts - (left**2).sum(axis=1)
     outside[freedom < 1e-9] = freedom[freedom < 1e-9] = 0
     penalty = 0.0
     if not freedom.any() or np.abs(outside).max() > 1e-11 * np.abs(energies).max():
-        penalties = count * _PENALTIES
+        penalties = len(design) * _PENALTIES
         lost = penalties / (values[:, None] ** 2 + penalties)
         errors = (outside[:, None] + left * along @ lost) / (freedom[:, None] + left**2 @ lost)
-        penalty = penalties[(errors**2).sum(axis=0).argmin()]
+        penalty = penalties[(1 / weights @ errors**2).argmin()]
     coefficients = along * values / (values**2 + penalty) @ right
-    return float(energies.mean() - centre @ coefficients), coefficients
+    return float(mean - centre @ coefficients), coefficients
 
 
-def _numbers(keyword: str, energies: Iterable[Any]) -> np.ndarray:
+def _weights(weights: Iterable[float], structures: int) -> np.ndarray:
+    numbers = _numbers("weights", weights, "weight")
+    if len(numbers) != structures or not 0 < numbers.max() <= 1e6 * numbers.min():
+        detail = "Give one for each structure, above 0 and at least a millionth of the largest."
+        raise bad_keyword("weights", detail)
+    return numbers
+
+
+def _numbers(keyword: str, values: Iterable[Any], noun: str = "energy") -> np.ndarray:
     numbers = []
-    for index, energy in enumerate(energies):
+    for index, value in enumerate(values):
         try:
-            numbers.append(float(energy))
+            numbers.append(float(value))
         except (TypeError, ValueError):
             numbers.append(np.nan)
         if not np.isfinite(numbers[-1]):
-            detail = f"The energy of structure {index} is {energy!r:.60}. Give a finite number."
+            detail = f"The {noun} of structure {index} is {value!r:.60}. Give a finite number."
             raise bad_keyword(keyword, detail)
     return np.array(numbers)
 

@@ -58,11 +58,7 @@ def choose(candidates: Candidates, count: int) -> list[int]:
     basis = Basis(candidates.space)
     design = np.column_stack([np.ones(len(candidates)), basis.functions(candidates.shares)])
     sites = design[:, 1:][:, basis.points == 1]
-    orbits = candidates.space["orbits"]
-    singles = [
-        len(orbits[column["orbit"]]["points"]) == 1 for column in candidates.space["columns"]
-    ]
-    pure = np.isin(candidates.shares[:, singles], (0, 1)).all(axis=1)
+    pure = are_pure(candidates.space, candidates.shares)
     by_size = np.flatnonzero(pure)[np.argsort(candidates.sizes[pure], kind="stable")]
     first = np.unique(sites[by_size].round(9), axis=0, return_index=True)[1]
     chosen, directions = _spanning(design, candidates.sizes, by_size[np.sort(first)].tolist())
@@ -82,6 +78,12 @@ def choose(candidates: Candidates, count: int) -> list[int]:
         )
         return chosen[:count]
     return _steadied(design @ directions, candidates.sizes, chosen, count)
+
+
+def are_pure(space: Json, shares: np.ndarray) -> np.ndarray:
+    """For each row: all sites that are equivalent hold one species."""
+    singles = [len(space["orbits"][column["orbit"]]["points"]) == 1 for column in space["columns"]]
+    return np.asarray(np.isin(shares[:, singles], (0, 1)).all(axis=1))
 
 
 def _spanning(

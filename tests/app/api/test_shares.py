@@ -39,6 +39,7 @@ CASES = {
     "proper": ({"parent": HCP, **SIZE_3, "symmetry": {"proper_only": True}}, [3.1, 4.3]),
     "spins": (fcc(4, spins={"moments": {"Cu": 1}}), [4.0, 2.7]),
 }
+QUICK = ("ternary hcp", "surface", "of given")
 
 
 def text(cutoffs):
@@ -57,7 +58,11 @@ def posted(api, route, body, **params):
     return response.json()
 
 
-@pytest.mark.parametrize("case", CASES)
+def cases(*names):
+    return [pytest.param(n, marks=[pytest.mark.slow] * (n not in QUICK)) for n in names]
+
+
+@pytest.mark.parametrize("case", cases(*CASES))
 def test_shares_are_those_of_the_definition(api, case):
     request, cutoffs = CASES[case]
     job, crystal = api.run(request), request["parent"]
@@ -107,6 +112,7 @@ def test_ordered_alloys_have_their_textbook_warren_cowley_parameters(api):
             assert shell["mismatch"] == pytest.approx(alpha**2 / shell["shell"], abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_long_matrix_is_whole_and_filters_pick_its_rows(api):
     job = api.run(fcc(1, 12))
     cutoffs = {"cutoffs": "8,5.4,4.7"}
@@ -121,7 +127,7 @@ def test_a_long_matrix_is_whole_and_filters_pick_its_rows(api):
     assert matrix_of(api, job, size=13, **cutoffs).shape == (0, whole.shape[1])
 
 
-@pytest.mark.parametrize("case", ["two sublattices", "ternary hcp", "given cell", "surface"])
+@pytest.mark.parametrize("case", cases("two sublattices", "ternary hcp", "given cell", "surface"))
 def test_a_turned_shifted_and_relaxed_structure_keeps_its_shares(api, case):
     request, cutoffs = CASES[case]
     random, job = np.random.default_rng(2), api.run(request)
