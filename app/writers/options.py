@@ -93,7 +93,7 @@ def _volumes(
         keys = [new, element_of(new), *([] if old in names else [old])]
         if (value := next((given[key] for key in keys if key in given), None)) is not None:
             volumes.append(_volume(new, value))
-        elif is_group(new) or (tabulated and new == VACANCY):
+        elif is_group(new) or (new == VACANCY and (tabulated or any(map(is_group, names)))):
             volumes.append(0)
         elif tabulated and (volume := atomic_volume(element_of(new))):
             volumes.append(volume)

@@ -112,3 +112,16 @@ def assert_same_atoms(read, structure, may_rotate=False):
     alike = np.abs(gaps - np.rint(gaps)).max(axis=2) < 1e-6
     alike &= np.array(names)[:, None] == elements
     assert (alike.sum(axis=0) == 1).all()
+
+
+def read_npy(response):
+    """With NumPy's own reader: a dict for each structure, and the last head."""
+    stream, found = io.BytesIO(response.content), []
+    while "end" not in (head := json.loads(np.load(stream).tobytes())):
+        arrays = {name: np.load(stream).tolist() for name in head.pop("arrays")}
+        arrays["labeling"], arrays["degeneracy"] = map(arrays.pop, ("labelings", "degeneracies"))
+        first = head.pop("first_index")
+        for index, row in enumerate(zip(*arrays.values(), strict=True), first):
+            found.append({"index": index, **head, **dict(zip(arrays, row, strict=True))})
+    assert stream.read() == b""
+    return found, head

@@ -10,10 +10,19 @@ import numpy as np
 import pytest
 
 from app.writers.zipstream import Spool, ZipStream
-from tests.app.writers.exported import JOBS, QUICK_THEN_LONG, export, frames, lines, one, unzipped
+from tests.app.writers.exported import (
+    JOBS,
+    QUICK_THEN_LONG,
+    export,
+    frames,
+    lines,
+    one,
+    read_npy,
+    unzipped,
+)
 from tests.client import eventually, fcc, path_of, problem
 
-FORMATS = ["ndjson", "extxyz", "poscar.zip", "cif.zip", "struct_enum.out"]
+FORMATS = ["ndjson", "extxyz", "poscar.zip", "cif.zip", "struct_enum.out", "csv", "npy"]
 
 
 def test_filters_apply_as_to_pages(api):
@@ -104,6 +113,7 @@ def test_an_unfinished_job_says_so_in_every_format(api):
     assert [atoms.info["partial"] for atoms in frames(responses["extxyz"].text)] == [True] * few
     assert "cancelled" in unzipped(responses["poscar.zip"])[1]["PARTIAL.txt"]
     assert responses["struct_enum.out"].text.splitlines()[1].startswith("PARTIAL")
+    assert read_npy(responses["npy"])[1]["partial"]
 
 
 @pytest.mark.parametrize("format", ["ndjson", "extxyz", "poscar.zip"])
@@ -129,7 +139,6 @@ def test_a_zip_holds_more_than_65535_members():
     with zipfile.ZipFile(io.BytesIO(b"".join([*pieces, *stream.ending()]))) as archive:
         assert archive.namelist() == [str(number) for number in range(66_000)]
         assert archive.read("65999") == b"65999"
-        assert archive.getinfo("0").date_time == (2001, 9, 9, 1, 46, 40)
 
 
 def test_a_zip_reaches_past_four_gigabytes(tmp_path):

@@ -90,3 +90,11 @@ def test_what_the_format_cannot_hold_is_refused(api):
         path = path_of(api.run(asked), "export")
         response = api.get(path, params={"format": "struct_enum.out", **params})
         assert cause in problem(response, 422, "unsuitable_format")["detail"]
+
+
+def test_a_filtered_file_numbers_its_rows_by_position(api):
+    job, where = api.run(fcc(1, 8)), {"formula": "CuAu"}
+    _, rebuilt = read(export(api, job, "struct_enum.out", **where).text)
+    assert [numbers[0] for numbers, _ in rebuilt] == list(range(1, len(rebuilt) + 1))
+    for (_, atoms), structure in zip(rebuilt, api.structures(job, **where), strict=True):
+        assert_same_atoms(atoms, structure)

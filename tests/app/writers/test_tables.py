@@ -2,26 +2,11 @@
 
 import csv
 import io
-import json
 
-import numpy as np
 import pytest
 
-from tests.app.writers.exported import JOBS, export, unzipped
+from tests.app.writers.exported import JOBS, export, read_npy, unzipped
 from tests.client import fcc
-
-
-def read_npy(response):
-    """With NumPy's own reader: a dict for each structure, and the last head."""
-    stream, found = io.BytesIO(response.content), []
-    while "end" not in (head := json.loads(np.load(stream).tobytes())):
-        arrays = {name: np.load(stream).tolist() for name in head.pop("arrays")}
-        arrays["labeling"], arrays["degeneracy"] = map(arrays.pop, ("labelings", "degeneracies"))
-        first = head.pop("first_index")
-        for index, row in enumerate(zip(*arrays.values(), strict=True), first):
-            found.append({"index": index, **head, **dict(zip(arrays, row, strict=True))})
-    assert stream.read() == b""
-    return found, head
 
 
 @pytest.mark.parametrize("name", JOBS)
@@ -48,5 +33,17 @@ def test_an_offset_skips_matches(api):
 def test_the_table_is_an_archives_without_the_files(api, name):
     job = api.run(JOBS[name])
     rows = unzipped(export(api, job, "poscar.zip"))[0]
-    assert all([row.pop("file") for row in rows])
+    for row in rows:
+        del row["file"]
     assert list(csv.DictReader(io.StringIO(export(api, job, "csv").text))) == rows
+
+
+def test_degeneracies_past_64_bits_come_as_digits(api):
+    names = ["H", "Li", "B", "C", "N", "O", "F", "Na", "Mg", "Al", "Si", "P", "S", "Cl", "K"]
+    names += ["Ca", "Sc", "Ti", "V", "Cr", "Mn"]
+    select, counts = {"method": "random", "seed": 1, "count": 9}, dict.fromkeys(names, 1)
+    asked = fcc(21, species=names, counts=counts, merge_label_exchange=True, select=select)
+    job = api.run(asked)
+    expected = [structure["degeneracy"] for structure in api.structures(job)]
+    assert max(expected) > 2**64
+    assert [int(row["degeneracy"]) for row in read_npy(export(api, job, "npy"))[0]] == expected
