@@ -19,11 +19,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+from urllib.request import ProxyHandler, build_opener
 
 import httpx
 import orjson
 import psutil
-from harness import Json, Service, connect, finish, machine, peak_megabytes, serve
+from harness import JOBS, Json, Service, connect, finish, machine, peak_megabytes, serve
 from peers import run_peer
 from workloads import fcc
 
@@ -31,6 +32,7 @@ import superenum
 
 MOST_GROWTH_MB = 25
 TIMES_ENUMLIB = 8
+DIRECT = build_opener(ProxyHandler({}))
 
 
 class Row(NamedTuple):
@@ -79,9 +81,19 @@ def download(client: httpx.Client, path: str, format: str) -> tuple[int, float, 
     if format == "npy":
         return read_batches(str(client.base_url), path)
     started = time.perf_counter()
-    with client.stream("GET", f"{path}/export", params={"format": format}) as response:
-        size = sum(map(len, response.raise_for_status().iter_raw()))
+    with DIRECT.open(f"{client.base_url}{path}/export?format={format}") as response:
+        size = sum(map(len, iter(lambda: response.read1(1 << 20), b"")))
     return int(response.headers["superenum-structures"]), size / 1e6, time.perf_counter() - started
+
+
+def httpx_megabytes_a_second(service: Service, request: Json, format: str) -> float:
+    """httpx takes several times the processor time of the standard library to read a stream."""
+    with connect(service.url) as client:
+        path = client.post(JOBS, json=request).raise_for_status().headers["location"]
+        started = time.perf_counter()
+        with client.stream("GET", f"{path}/export", params={"format": format}) as response:
+            size = sum(map(len, response.raise_for_status().iter_raw()))
+        return size / 1e6 / (time.perf_counter() - started)
 
 
 def read_batches(url: str, path: str) -> tuple[int, float, float]:
@@ -113,15 +125,18 @@ def show_format(format: str, share: float) -> bool:
     with serve(workers=2) as service:
         for count in (row.structures * share / 10, row.structures * share):
             select = {"select": {"method": "first", "count": max(1, round(count))}}
-            m = measure(service, fcc(row.size).request | select, format)
+            m = measure(service, request := fcc(row.size).request | select, format)
             peaks.append(m.peak_mb)
             rate, megabytes = m.structures / m.seconds, m.megabytes / m.seconds
             line = f"{format:16}{row.size:5}{m.structures:12,}{rate:12,.0f}{megabytes:6.0f}"
             print(f"{line}{m.peak_mb:9.0f}{m.read_ms:9.1f}", end="" if peaks[1:] else "\n")
+        print(f"{httpx_megabytes_a_second(service, request, format):12.0f}", end="")
     flat = peaks[1] < peaks[0] + MOST_GROWTH_MB
     fast = rate >= row.a_second and megabytes >= row.megabytes_a_second
     if row.a_second or row.megabytes_a_second:
-        target = f"{row.a_second:,.0f} a second" if row.a_second else f"{row[3]} MB/s"
+        target = (
+            f"{row.a_second:,.0f} a second" if row.a_second else f"{row.megabytes_a_second} MB/s"
+        )
         print(f"  {'meets' if fast else 'MISSES'} {target}", end="")
     print("" if flat else "  MEMORY GROWS", flush=True)
     return flat and fast
@@ -169,7 +184,7 @@ def main() -> int:
     wanted = options.only or [*ROWS, "command"]
 
     print(machine())
-    print(f"{'format':16}{'size':>5}{'structures':>12}{'a second':>12}  MB/s  peak MB  read ms")
+    print("format           size  structures    a second  MB/s  peak MB  read ms  httpx MB/s")
     good = [show_format(format, options.share) for format in ROWS if format in wanted]
     if "command" in wanted:
         good.append(show_command(options.size, options.enumlib))

@@ -1,7 +1,9 @@
 """Responses of any length in bounded memory."""
 
 from collections.abc import AsyncIterator, Iterator, Mapping
+from itertools import groupby
 
+import numpy as np
 from anyio import CapacityLimiter, to_thread
 from fastapi import Response
 from fastapi.responses import StreamingResponse
@@ -12,9 +14,12 @@ JSON = "application/json"
 TEAR = 32
 
 _WHOLE_BYTES = 4_000_000
-_PIECE_BYTES = 500_000
+_TURN_BYTES = 2_000_000
+_LARGE_BYTES = 100_000
 # Threads share one interpreter: more of them on long responses would only slow the short ones.
 _LONG_RESPONSES = CapacityLimiter(1)
+# Once glibc has freed so large a block it reuses smaller ones, and stops mapping each one afresh.
+np.empty(4 * _TURN_BYTES, np.uint8)
 
 
 def respond(
@@ -31,30 +36,41 @@ def respond(
     """
     start, held = _take(b"", pieces, _WHOLE_BYTES, tear)
     if held is None:
-        return Response(start, headers=headers, media_type=media_type)
+        return Response(b"".join(start), headers=headers, media_type=media_type)
     rest = _rest(start, held, pieces, tear)
     return StreamingResponse(rest, headers=headers, media_type=media_type)
 
 
 async def _rest(
-    data: bytes, held: Piece | None, pieces: Iterator[Piece], tear: int
-) -> AsyncIterator[bytes]:
-    while held is not None:
-        yield data
-        data, held = await to_thread.run_sync(
-            _take, held, pieces, _PIECE_BYTES, tear, limiter=_LONG_RESPONSES
+    ready: list[Piece], held: Piece | None, pieces: Iterator[Piece], tear: int
+) -> AsyncIterator[Piece]:
+    while True:
+        for data in ready:
+            yield data
+        if held is None:
+            return
+        ready, held = await to_thread.run_sync(
+            _take, held, pieces, _TURN_BYTES, tear, limiter=_LONG_RESPONSES
         )
-    yield data
 
 
 def _take(
     held: Piece, pieces: Iterator[Piece], enough: int, tear: int
-) -> tuple[bytes, Piece | None]:
+) -> tuple[list[Piece], Piece | None]:
     """The next bytes to send, and what is left of the last piece unless it is the end."""
     taken, size = [held], len(held)
     for piece in pieces:
         if size >= enough:
-            return b"".join([*taken, piece[:tear]]), piece[tear:]
+            return _gathered([*taken, piece[:tear]]), piece[tear:]
         taken.append(piece)
         size += len(piece)
-    return b"".join(taken), None
+    return _gathered(taken), None
+
+
+def _gathered(pieces: list[Piece]) -> list[Piece]:
+    """Small pieces are joined, to be sent at once. Large ones are not worth the copy."""
+    gathered: list[Piece] = []
+    for large, run in groupby(pieces, lambda piece: len(piece) > _LARGE_BYTES):
+        alike = list(run)
+        gathered += alike if large else [b"".join(alike)]
+    return gathered

@@ -106,17 +106,18 @@ class Layout:
             "".join(f" {value:{width}}" for value in values)
             for values, width in ((cell.snf, 2), (hnf[np.tril_indices(3)], 2), (left.flat, 4))
         )
-        self._digits = bytes(labels + ord("0")).ljust(255) + b"\n"
-        self._sites = np.append(np.argsort(places), len(places))
-        fixed = [allowed[0] for allowed in table.allowed[table.searched :]]
-        self._rest: ByteArray = np.array([*fixed, 255], np.uint8)
+        self._labels = None if np.array_equal(labels, range(len(labels))) else labels
+        self._sites = np.append(np.argsort(places), 0)
+        fixed = labels[[allowed[0] for allowed in table.allowed[table.searched :]]] + ord("0")
+        self._fixed_places = np.append(places[table.searched :], len(places))
+        self._fixed = np.append(fixed, ord("\n")).astype(np.uint8)
 
     def words(self, labelings: ByteArray) -> Texts:
         """Each structure's digits, and the end of its line."""
-        rest = np.broadcast_to(self._rest, (len(labelings), len(self._rest)))
-        species = np.hstack([labelings, rest]).take(self._sites, axis=1, mode="clip")
-        lengths = np.full(len(labelings), len(self._sites))
-        return Texts(species.tobytes().translate(self._digits), lengths)
+        labels = labelings if self._labels is None else self._labels.take(labelings)
+        digits = (labels + ord("0")).take(self._sites, axis=1, mode="clip")
+        digits[:, self._fixed_places] = self._fixed
+        return Texts(digits.tobytes(), np.full(len(digits), len(self._sites)))
 
 
 class Rows:

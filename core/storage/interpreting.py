@@ -24,7 +24,7 @@ _bursts: dict[object, tuple[float, float]] = {}
 
 def worth_loading(kernel: Any, microseconds: float) -> bool:
     """`microseconds` is about how long the interpreter would take over this call."""
-    if kernel.signatures:
+    if kernel.overloads:
         return True
     now = time.monotonic()
     last, spent = _bursts.get(kernel, (now, 0))

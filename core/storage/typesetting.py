@@ -6,22 +6,18 @@ numbers. So the texts are made once, and one kernel copies them into place.
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from core.arrays import AnyArray, ByteArray, IntArray
 from core.compiled import kernel
+from core.storage.copying import STRIDE, copy_bytes
 from core.storage.interpreting import worth_loading
 
 _BLOCK_BYTES = 1 << 19
-_STRIDE = 64
-"""Bytes are copied so many at a time. What overshoots a text is overwritten by the next."""
-_SPACES = b" " * _STRIDE
-_NUMBER = -1
+_SPACES = b" " * STRIDE
+_NUMBER, _CONSTANT = -1, -2
 _MOST_DIGITS = 19
 _FEW_ROWS = 8
 """Fewer are joined in less time than it takes to prepare for the kernel."""
@@ -104,51 +100,38 @@ def _joined(rows: int, fields: Sequence[Field]) -> Iterator[bytes]:
 
 
 def _typeset(rows: int, fields: Sequence[Field]) -> Iterator[tuple[memoryview, IntArray]]:
-    data, lengths, columns, steps = [_SPACES], [np.array([_STRIDE])], [np.zeros((rows, 1), int)], []
-    texts, width, longest = 1, 1, _STRIDE
+    """A step of the program is where its cells start, how many a row has, its texts, and more."""
+    data, lengths, cells, steps = [_SPACES], [np.array([STRIDE])], [np.zeros(0, int)], []
+    texts, start, longest = 1, 0, STRIDE
     for field in fields:
         if isinstance(field, Numbers) and field.values.dtype == object:
             form = f"%{field.width or ''}d"
             field = one_each(Texts.of(form % value for value in field.values))
         if isinstance(field, str):
-            data.append(field.encode())
-            lengths.append(np.array([len(data[-1])]))
-            steps.append((0, 1, texts, 0))
-            texts, longest = texts + 1, longest + len(data[-1])
+            if field:
+                data.append(field.encode())
+                lengths.append(np.array([len(data[-1])]))
+                steps.append((0, _CONSTANT, texts, 0))
+                texts, longest = texts + 1, longest + len(data[-1])
         elif isinstance(field, Numbers):
-            columns.append(field.values[:, None])
-            steps.append((width, width + 1, _NUMBER, field.width))
-            width, longest = width + 1, longest + max(field.width, _MOST_DIGITS)
+            cells.append(field.values)
+            steps.append((start, _NUMBER, 0, field.width))
+            start, longest = start + rows, longest + max(field.width, _MOST_DIGITS)
         elif count := field.choices.shape[1]:
             data.append(field.texts.data)
             lengths.append(field.texts.lengths)
-            columns.append(field.choices)
-            steps.append((width, width + count, texts, field.skip))
-            texts, width = texts + len(lengths[-1]), width + count
+            cells.append(field.choices.ravel())
+            steps.append((start, count, texts, field.skip))
+            texts, start = texts + len(lengths[-1]), start + rows * count
             longest += count * int(lengths[-1].max())
     source = np.frombuffer(b"".join([*data, _SPACES]), np.uint8)
     bounds = np.concatenate([[0], *lengths]).cumsum()
-    cells = np.concatenate(columns, axis=1, out=np.empty((rows, width), np.int64))
-    program, ends, done = np.array(steps), np.empty(rows, np.int64), 0
+    values, program = np.concatenate(cells, dtype=np.int64), np.array(steps)
+    ends, done = np.empty(rows, np.int64), 0
     while done < rows:
         out = np.empty(min(_BLOCK_BYTES, (rows - done) * longest) + longest, np.uint8)
-        first, done = done, done + _fill(source, bounds, program, cells[done:], out, ends[done:])
+        first, done = done, _fill(source, bounds, program, values, done, out, ends)
         yield out.data[: ends[done - 1]], ends[first:done]
-
-
-@intrinsic
-def _copy_stride(_: Any, target: Any, at: Any, source: Any, start: Any) -> Any:
-    """A copy of constant length is a few vector moves, with no call and no branch."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        into, out_of = (
-            builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
-            for kind, array, offset in ((target, *values[:2]), (source, *values[2:]))
-        )
-        cgutils.raw_memcpy(builder, into, out_of, context.get_constant(types.intp, _STRIDE), 1)
-        return context.get_dummy_value()
-
-    return types.void(target, types.intp, source, types.intp), build
 
 
 @kernel
@@ -157,34 +140,34 @@ def _fill(
     bounds: IntArray,
     program: IntArray,
     cells: IntArray,
+    row: int,
     out: ByteArray,
     ends: IntArray,
 ) -> int:
-    """Writes rows until a block is full, and returns how many."""
-    at = row = 0
-    while row < len(cells) and at < _BLOCK_BYTES:
+    """Writes rows from `row` on until a block is full, and returns the next.
+
+    Indices and digits are unsigned, which spares the checks for negative ones.
+    """
+    at, ten = 0, np.uint64(10)
+    while row < len(ends) and at < _BLOCK_BYTES:
         for step in range(len(program)):
-            first, base, extra = program[step, 0], program[step, 2], program[step, 3]
-            if base == _NUMBER:
-                value, digits = cells[row, first], 1
-                rest = value
-                while rest > 9:
-                    rest //= 10
-                    digits += 1
-                _copy_stride(out, at, source, 0)  # type: ignore[call-arg]
-                at += max(digits, extra)
-                for place in range(1, digits + 1):
-                    out[at - place] = 48 + value % 10
-                    value //= 10
-                continue
-            for column in range(first, program[step, 1]):
-                text = base + cells[row, column]
-                start, end = bounds[text] + extra, bounds[text + 1]
-                extra = 0
-                while start < end:
-                    _copy_stride(out, at, source, start)  # type: ignore[call-arg]
-                    at += min(_STRIDE, end - start)
-                    start += _STRIDE
+            first, count = program[step, 0], program[step, 1]
+            base, extra = program[step, 2], program[step, 3]
+            if count == _CONSTANT:
+                at = copy_bytes(out, at, source, bounds[base], bounds[base + 1])
+            elif count == _NUMBER:
+                value, digits, power = np.uint64(cells[np.uint64(first + row)]), 1, ten
+                while value >= power:
+                    digits, power = digits + 1, power * ten
+                at = copy_bytes(out, at, source, 0, max(digits, extra))
+                for place in range(at - 1, at - 1 - digits, -1):
+                    out[np.uint64(place)] = np.uint64(48) + value % ten
+                    value //= ten
+            else:
+                for cell in range(first + row * count, first + (row + 1) * count):
+                    text = base + cells[np.uint64(cell)]
+                    start, end = bounds[np.uint64(text)] + extra, bounds[np.uint64(text + 1)]
+                    at, extra = copy_bytes(out, at, source, start, end), 0
         ends[row] = at
         row += 1
     return row
