@@ -1,4 +1,4 @@
-"""Special quasirandom structures: the proof at 32 atoms, and annealing beside icet and sqsgenerator.
+"""Quasirandom structures: the proof at 32 atoms, and annealing beside icet and sqsgenerator.
 
     python benchmarks/sqs.py [--only proof|peers|ewald]
 

@@ -33,7 +33,7 @@ CHAIN_SECONDS = 1.0
 ROUNDS = ((0.04, 1), (0.16, 2), (0.8, 8))
 """Each one's share of the steps, and its fewest chains."""
 _FEWEST_SWEEPS, _MOST_SOLVED = 100, 2
-LONG_SEARCH, _PILOT_CHAINS = 20_000_000, 16
+LONG_SEARCH, _PILOT_CHAINS = 4_000_000, 16
 _ALL = 1_000
 """Shells."""
 
@@ -90,11 +90,9 @@ def first_bar(plan: Plan, bench: Workbench, score: Score, keep: int) -> Key | No
 
     With it a long search for an SQS rejects nearly everything, even in its poorest supercells.
     """
-    if (
-        not score.alloy
-        or refusal(plan, score, keep)
-        or estimate(plan, bench).structures < LONG_SEARCH
-    ):
+    if not score.alloy or refusal(plan, score, keep):
+        return None
+    if estimate(plan, bench).structures < LONG_SEARCH:
         return None
     step = step_seconds(score, plan.blocks[-1].size, plan.parent.exclusions)
     steps, pairs = int(2 * SET_UP_SECONDS / step) + 20 * keep, list(plan.pairs())[::-1]

@@ -4,7 +4,9 @@ These are constants, and never a clock, so that a request gives the same list ev
 """
 
 from collections.abc import Iterable
+from functools import cache, partial
 
+from core.compositions.palette import Palette
 from core.crystal.exclusions import Exclusions
 from core.search.pairs import Pair, Workbench
 from core.select.score import Score
@@ -13,26 +15,28 @@ WORK_SECONDS = 1.2e-9
 """To change one entry of a field."""
 SET_UP_SECONDS = 3e-3
 """For one chain."""
+_PAIR_SECONDS = 3e-4
+
+
+def judging_seconds(score: Score, palette: Palette) -> float:
+    """For one structure of an exhaustive search."""
+    clusters, sites = score.clusters, len(palette.catalog.searched) * palette.size
+    if score.alloy:
+        passing = 0.01 if score.alloy.aim(palette).matchable else 0.3
+        passing = 1.0 if len(palette.placed) > 2 or sites > 64 else passing
+        each = 5 + passing * (150 + 20 * sites + 5 * len(clusters.alike))
+    else:
+        orbits = zip(clusters.sizes.tolist(), map(len, clusters.shapes), strict=True)
+        higher = sum(count * k for count, k in orbits if k > 2) / len(clusters.sites.pools)
+        each = 25 + higher / 2 * (len(palette.placed) - 1) ** 2 if higher else 5
+    return (each + 30 * (sites > 64)) * 1e-9
 
 
 def ranking_seconds(score: Score, bench: Workbench, pairs: Iterable[Pair], enough: float) -> float:
     """For judging every structure, without the search. It stops adding at `enough`."""
-    clusters, seconds = score.clusters, 0.0
-    cells = clusters.sites.catalog.primitive_cells
-    higher = sum(
-        len(orbit.members) * len(shape) / len(clusters.sites.pools)
-        for orbit, shape in zip(clusters.orbits, clusters.shapes, strict=True)
-        if len(shape) > 2
-    )
+    each, seconds = cache(partial(judging_seconds, score)), 0.0
     for pair in pairs:
-        tree = bench.tree(pair)
-        if score.alloy:
-            passing = 0.02 if score.alloy.aim(tree).matchable else 0.3
-            each = 4 + passing * (100 + clusters.sizes.sum() * pair.size * cells)
-        else:
-            each = 25 + 2 * higher if higher else 3
-        each += 30 * (len(tree.pools) > 64)
-        seconds += 3e-4 + min(pair.structures, 10**18) * each * 1e-9
+        seconds += _PAIR_SECONDS + min(pair.structures, 10**18) * each(bench.tree(pair))
         if seconds > enough:
             break
     return seconds

@@ -26,6 +26,8 @@ class Polynomial(NamedTuple):
     """Where the products of three or four variables start whose last variable is this one."""
     partners: IntArray
     """Their other variables."""
+    masks: IntArray
+    """The same as bits, unless there are over 64 variables."""
     coefficients: FloatArray
 
 
@@ -68,7 +70,9 @@ def polynomial(score: Score, landscape: Landscape, values: FloatArray, tree: Tre
         products, coefficients = products[first], np.bincount(classes, coefficients).astype(float)
     starts = np.searchsorted(products[:, -1], np.arange(count + 1))
     partners = np.ascontiguousarray(products[:, :-1])
-    return Polynomial(variables, float(constant), singles, pairs, starts, partners, coefficients)
+    masks = np.bitwise_or.reduce(1 << partners.T[:, : len(partners) * (count <= 64)])
+    higher = starts, partners, masks, coefficients
+    return Polynomial(variables, float(constant), singles, pairs, *higher)
 
 
 def _products(

@@ -4,8 +4,6 @@ A sieve judges nearly all of them. For an energy it is the score itself. For an 
 over pairs that shows most structures to be worse than those in hand, and the rest are scored whole.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from core.arrays import IntArray, ShortArray
@@ -14,14 +12,13 @@ from core.search.pairs import Pair
 from core.search.tree import Tree
 from core.select.polynomial import Polynomial, polynomial
 from core.select.score import Landscape, Score, energy_keys
+from core.select.screen import may_beat
 from core.select.shortlist import places_of
 from core.select.sieve import Sifted, sift
 from core.select.standings import Key, Standings
-from core.select.terms import Terms, tally
 
 _FIRST_ROOM, _MOST_ROOM = 15, 4_000
 _MOST_CACHED_SITES = 2_000
-_FEW = 64
 
 
 class Ranking:
@@ -59,22 +56,11 @@ class Ranking:
                 self._standings.enter(pair, keys, orders[at + better], places)
 
     def _judge(self, pair: Pair, tree: Tree, levels: ShortArray) -> tuple[IntArray, IntArray]:
-        """The rows that beat the bar, and their keys.
-
-        Most of an SQS's rivals fall at the first shells that the bar does not match, even if all
-        their other counts are taken to be perfect.
-        """
+        """The rows that beat the bar, and their keys."""
         score, landscape, rows = self._score, self._landscape_of(pair), np.arange(len(levels))
-        if score.alloy and (bar := self._standings.bar(pair)) and len(rows) > _FEW:
-            aim, labels = score.alloy.aim(tree), score.labels(tree)[levels]
-            counts = np.tile(aim.targets, (len(rows), 1))
-            for low, high in pairwise(aim.shells[-bar[0] :][:3]):
-                span = slice(*landscape.features[landscape.terms.first].searchsorted((low, high)))
-                terms = Terms(*(column[span] for column in landscape.terms))
-                found = tally(terms, landscape.features, landscape.values, labels[rows])
-                counts[:, low:high] = found[:, low:high]
-                better = self._standings.beat_bar(pair, aim.keys(counts))
-                rows, counts = rows[better], counts[better]
+        if score.alloy and (bar := self._standings.bar(pair)):
+            labels = score.labels(tree).take(levels)
+            rows = rows[may_beat(landscape, score.alloy.aim(tree), labels, bar)]
         keys = score.keys(landscape, tree, levels[rows])
         better = self._standings.beat_bar(pair, keys)
         return rows[better], keys[better]

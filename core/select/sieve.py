@@ -7,6 +7,7 @@ from tables, and a structure costs three look-ups.
 
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from core.arrays import FloatArray, IntArray, ShortArray
@@ -56,7 +57,7 @@ def sift(
     subsets, starts = tails_in_order(tail)
 
     digits, labeling = np.empty(len(levels), np.int64), np.empty(len(pools), np.int16)
-    variables, constant, singles, pairs, ends, partners, weights = form
+    variables, constant, singles, pairs, ends, partners, masks, weights = form
     on, (ranks, orders, totals) = np.zeros(len(singles)), out
     free, alone, above = np.zeros(sites, np.int64), np.zeros(sites), np.zeros(len(pools), np.int64)
     own, bare = np.zeros(1 << tail), np.zeros(1 << tail)
@@ -65,7 +66,7 @@ def sift(
     chosen, begin = np.zeros(atoms + 1, np.int64), np.zeros(atoms + 1, np.int64)
     end, next_site = np.zeros(atoms + 1, np.int64), np.zeros(atoms + 1, np.int64)
     value, field = np.zeros(atoms + 1), np.zeros((atoms + 1, tail + 1))
-    base, block_end, shift, depth, found = -radix, 0, 0, 0, 0
+    base, block_end, shift, depth, found, bits = -radix, 0, 0, 0, 0, 1
     for row in range(len(leaves)):
         node, stop = max(leaves[row, 0], resume), leaves[row, 0] + max(leaves[row, 1], 1)
         while node < stop:
@@ -74,20 +75,20 @@ def sift(
                 colour_sites(node // radix, last, levels, pools, choose, digits, labeling)
                 for v in range(len(on)):
                     on[v] = v == 0
-                placed = empty = 0
+                placed, empty, bits = 0, 0, 1
                 for s in range(len(pools)):
                     if labeling[s] < 0 and variables[last, s]:
                         free[empty] = variables[last, s]
                         empty += 1
                     elif labeling[s] >= 0 and variables[labeling[s], s]:
                         above[placed] = variables[labeling[s], s]
-                        on[above[placed]] = 1
+                        on[above[placed]], bits = 1, bits | 1 << (above[placed] & 63)
                         placed += 1
                 value[0] = constant
                 for i in range(placed):
                     v = above[i]
                     value[0] += singles[v] + _with(pairs, v, above, i)
-                    value[0] += _higher(ends, partners, weights, v, on)
+                    value[0] += _higher(ends, partners, masks, weights, v, on, bits)
                 for f in range(empty):
                     alone[f] = singles[free[f]] + _with(pairs, free[f], above, placed)
                 for b in range(tail):
@@ -100,7 +101,7 @@ def sift(
             if node >= block_end:
                 while node >= end[depth]:
                     depth -= 1
-                    on[chosen[depth]] = 0
+                    on[chosen[depth]], bits = 0, bits ^ 1 << (chosen[depth] & 63)
                 while depth < atoms and next_site[depth] < heads:
                     f, opening = next_site[depth], begin[depth]
                     closing = opening + choose[sites - 1 - f, atoms - depth - 1]
@@ -108,8 +109,9 @@ def sift(
                     if node < closing:
                         chosen[depth] = v = free[f]
                         gain = alone[f] + _with(pairs, v, chosen, depth)
-                        gain += _higher(ends, partners, weights, v, on)
+                        gain += _higher(ends, partners, masks, weights, v, on, bits)
                         value[depth + 1], on[v] = value[depth] + gain, 1
+                        bits |= 1 << (v & 63)
                         for b in range(tail):
                             field[depth + 1, b] = field[depth, b] + pairs[v, free[sites - 1 - b]]
                         depth += 1
@@ -143,11 +145,22 @@ def _with(pairs: FloatArray, variable: int, others: IntArray, count: int) -> flo
     return total
 
 
-@inlined
+@numba.njit(fastmath={"reassoc"}, forceinline=True, _nrt=False, no_cpython_wrapper=True)
 def _higher(
-    starts: IntArray, partners: IntArray, weights: FloatArray, variable: int, on: FloatArray
+    starts: IntArray,
+    partners: IntArray,
+    masks: IntArray,
+    weights: FloatArray,
+    variable: int,
+    on: FloatArray,
+    bits: int,
 ) -> float:
+    """The products that this variable completes. `bits` is `on` in one word, if that can be."""
     total = 0.0
+    if len(masks):
+        for n in range(np.uint64(starts[variable]), np.uint64(starts[variable + 1])):
+            total += weights[n] * (masks[n] & ~bits == 0)
+        return total
     for n in range(np.uint64(starts[variable]), np.uint64(starts[variable + 1])):
         a, b, c = partners[n, 0], partners[n, 1], partners[n, 2]
         total += weights[n] * on[np.uint64(a)] * (on[np.uint64(b)] * on[np.uint64(c)])
