@@ -39,13 +39,8 @@ def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> 
     plain = Schedule([], keep or _compositions(plan), score.to_json(), notes, warnings, None)
     can_anneal = annealed.refusal(plan, score, keep) is None
     if select.search == "auto" and can_anneal:
-        expected, total = estimate(plan, bench), plan.summary.total
-        pairs = (
-            pair._replace(structures=pair.structures * expected.structures // total)
-            for pair in plan.pairs()
-        )
-        seconds = expected.seconds + ranking_seconds(score, bench, pairs, AUTO_SECONDS)
-        select = replace(select, search="anneal" if seconds > AUTO_SECONDS else "auto")
+        slow = exhaustive_seconds(plan, bench, score) > AUTO_SECONDS
+        select = replace(select, search="anneal" if slow else "auto")
     if select.search != "anneal":
         try:
             return _exhaustive(plain, plan, bench, score, limits)
@@ -55,15 +50,24 @@ def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> 
     return annealed.schedule(plain, select, plan, score)
 
 
+def exhaustive_seconds(plan: Plan, bench: Workbench, score: Score) -> float:
+    """About how long one core would take to judge every structure, or else over `AUTO_SECONDS`."""
+    expected, total = estimate(plan, bench), plan.summary.total
+    pairs = (
+        pair._replace(structures=pair.structures * expected.structures // total)
+        for pair in plan.pairs()
+    )
+    return expected.seconds + ranking_seconds(score, bench, pairs, AUTO_SECONDS)
+
+
 def _exhaustive(
     plain: Schedule, plan: Plan, bench: Workbench, score: Score, limits: Limits
 ) -> Schedule:
     units, notes = every_structure("rank", plan, bench, limits)
     bar = annealed.first_bar(plan, bench, score, plain.notes["keep"])
     notes |= {"assured": bar is not None}
-    return replace(
-        plain, units=units, score=replace(score, bar=bar).to_json(), notes=plain.notes | notes
-    )
+    barred = replace(score, bar=bar).to_json()
+    return replace(plain, units=units, score=barred, notes=plain.notes | notes)
 
 
 def _with_annealing(error: RequestError, can_anneal: bool) -> RequestError:
