@@ -13,12 +13,23 @@ from core.crystal.parent import Parent
 from core.crystal.problem import Problem, Selection
 from core.crystal.species import VACANCY, element_of, is_group
 from core.errors import Notice, RequestError
+from core.jobs.census import estimate
 from core.jobs.fitting import Fit, Fitter
+from core.jobs.plan import Plan, make_plan
+from core.jobs.scored import AUTO_SECONDS
+from core.jobs.scoring import read_score
+from core.limits import Limits
+from core.search.pairs import Space, Workbench
+from core.select.costs import ranking_seconds
+from core.select.score import Score
 
 NEIGHBOURS = 18
 """Where the default cutoffs will not do, a typical mixed site is compared with so many others."""
 MOST_PAIRS = 6_000
 """In a primitive cell."""
+BRIEF_SECONDS = 8
+_SURELY_BRIEF = 10_000
+"""Structures."""
 _UNBALANCED = 0.25
 """In e for each atom: charges that miss neutrality by more than this are not to be believed."""
 
@@ -80,6 +91,28 @@ def neutralised(problem: Problem, fitter: Fitter, fit: Fit, notices: list[Notice
     )
     notices.append(Notice("charge_spread", message))
     return replace(problem, charges=dict(sorted({**problem.charges, name: mean}.items())))
+
+
+def in_good_time(problem: Problem, limits: Limits) -> Problem:
+    """With annealing where `auto` would choose an exhaustive search that is not brief."""
+    assert problem.select
+    plan = make_plan(problem, limits)
+    parent, score = plan.parent, read_score(problem, plan).score
+    if plan.summary.total < _SURELY_BRIEF:
+        return problem
+    space = Space(parent.catalog, parent.action, plan.keep_superperiodic, False, parent.exclusions)
+    if BRIEF_SECONDS < exhaustive_seconds(plan, Workbench(space), score) <= AUTO_SECONDS:
+        return replace(problem, select=replace(problem.select, search="anneal"))
+    return problem
+
+
+def exhaustive_seconds(plan: Plan, bench: Workbench, score: Score) -> float:
+    expected, total = estimate(plan, bench), plan.summary.total
+    pairs = (
+        pair._replace(structures=pair.structures * expected.structures // total)
+        for pair in plan.pairs()
+    )
+    return expected.seconds + ranking_seconds(score, bench, pairs, AUTO_SECONDS)
 
 
 def suitable_cutoffs(parent: Parent, tolerance: float) -> tuple[float] | None:

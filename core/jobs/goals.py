@@ -15,7 +15,13 @@ from core.crystal.renaming import mending_names
 from core.errors import Notice
 from core.jobs import goal_words
 from core.jobs.fitting import Fit, Fitter
-from core.jobs.goal_scores import choose_selection, known_charges, neutralised, suitable_cutoffs
+from core.jobs.goal_scores import (
+    choose_selection,
+    in_good_time,
+    known_charges,
+    neutralised,
+    suitable_cutoffs,
+)
 from core.jobs.plan import named_cells
 from core.jobs.sizing import GRADES, Trial, best_choice, usual_sizes
 from core.limits import Limits
@@ -69,6 +75,8 @@ def propose(asked: Problem, goal: Goal, limits: Limits) -> Proposal:
         select = replace(select, cutoffs=suitable_cutoffs(fitter.rules.parent, problem.tolerance))
     problem = replace(problem, select=select)
     problem = neutralised(problem, fitter, choice.fit, warnings)
+    if goal.name == "order" and not asked.select:
+        problem = in_good_time(problem, limits)
     return Proposal(problem, choices, warnings, *goal_words.formulas(fitter, choice.fit))
 
 

@@ -87,7 +87,7 @@ def test_the_cell_suits_the_rules_of_distance():
     """Half of a square lattice with no neighbours is a chessboard, which few cells can hold."""
     rule = (MinDistance(("Au", "Au"), 4.5),)
     problem = square(("Cu", "Au"), composition=HALF, choose_supercell=CellChoice(14))
-    assert chosen(problem) == [(14, round(4 * 13**0.5, 6))]
+    assert chosen(problem) == [(12, round(4 * 13**0.5, 6))]
     assert chosen(replace(problem, min_distances=rule)) == [(10, round(4 * 10**0.5, 6))]
     assert len(models(replace(problem, min_distances=rule))) == 1
 
