@@ -15,13 +15,11 @@ from core.crystal.species import VACANCY, element_of, is_group
 from core.errors import Notice, RequestError
 from core.jobs.census import estimate
 from core.jobs.fitting import Fit, Fitter
-from core.jobs.plan import Plan, make_plan
-from core.jobs.scored import AUTO_SECONDS
+from core.jobs.plan import make_plan
+from core.jobs.scored import AUTO_SECONDS, exhaustive_seconds
 from core.jobs.scoring import read_score
 from core.limits import Limits
 from core.search.pairs import Space, Workbench
-from core.select.costs import ranking_seconds
-from core.select.score import Score
 
 NEIGHBOURS = 18
 """Where the default cutoffs will not do, a typical mixed site is compared with so many others."""
@@ -101,18 +99,12 @@ def in_good_time(problem: Problem, limits: Limits) -> Problem:
     if plan.summary.total < _SURELY_BRIEF:
         return problem
     space = Space(parent.catalog, parent.action, plan.keep_superperiodic, False, parent.exclusions)
-    if BRIEF_SECONDS < exhaustive_seconds(plan, Workbench(space), score) <= AUTO_SECONDS:
+    bench = Workbench(space)
+    seconds = exhaustive_seconds(plan, bench, score)
+    # Among crowded atoms an estimate that is not exact can be far too low.
+    if seconds <= AUTO_SECONDS and (seconds > BRIEF_SECONDS or not estimate(plan, bench).exact):
         return replace(problem, select=replace(problem.select, search="anneal"))
     return problem
-
-
-def exhaustive_seconds(plan: Plan, bench: Workbench, score: Score) -> float:
-    expected, total = estimate(plan, bench), plan.summary.total
-    pairs = (
-        pair._replace(structures=pair.structures * expected.structures // total)
-        for pair in plan.pairs()
-    )
-    return expected.seconds + ranking_seconds(score, bench, pairs, AUTO_SECONDS)
 
 
 def suitable_cutoffs(parent: Parent, tolerance: float) -> tuple[float] | None:

@@ -1,18 +1,16 @@
 """Rules of distance, groups and chosen cells give the answers of an independent brute force."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-CASES = Path(__file__).parents[3] / "shared/cases"
+from tests.cases import ABSENT, CASES
 
 
 def cases(file, key, value):
     if not CASES.exists():
-        reason = "the folder of outside cases, shared/cases, is not beside this checkout"
-        return [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
+        return [pytest.param(None, marks=pytest.mark.skip(reason=ABSENT))]
     found = [case for case in json.loads((CASES / file).read_text()) if case[key] == value]
     return [pytest.param(case, id=case.get("name") or case["file"]) for case in found]
 

@@ -1,17 +1,16 @@
 """`order` and `sqs` complete a request, and the request that they make gives what they promise."""
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from superenum._patches import patched
+from tests.cases import ABSENT, CASES
 from tests.client import FCC, fcc, problem
 from tests.core.crystal.models import separations
 from tests.manual import follow_page
 
-CASES = Path(__file__).parents[3] / "shared/cases"
 QUICK = {"select": {"search": "anneal", "steps": 20_000}}
 
 
@@ -144,7 +143,7 @@ def test_a_parent_is_described_without_supercells(api):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not CASES.exists(), reason="shared/cases is not beside this checkout")
+@pytest.mark.skipif(not CASES.exists(), reason=ABSENT)
 @pytest.mark.parametrize(
     ("file", "formula", "least"),
     [
