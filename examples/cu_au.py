@@ -64,7 +64,8 @@ gold, hull = mixing(stable, [structure.energy for structure in stable], pure)
 _, checked = mixing(stable, [emt_energy(structure.to_ase()) for structure in stable], pure_emt)
 print(f"Of {job.total:,} structures, {len(stable)} are on the hull. In meV per atom:")
 for structure, predicted, calculated in zip(stable, hull, checked, strict=True):
-    print(f"{structure.formula:>8}  model {predicted:6.1f}  EMT {calculated:6.1f}")
+    name = f"{structure.reduced_formula} ({structure.size}-atom cell)"
+    print(f"{name:>22}  model {predicted:6.1f}  EMT {calculated:6.1f}")
 
 figure, axes = plt.subplots(figsize=(7, 4.5), layout="constrained")
 axes.plot(*mixing(training, energies, pure_emt), "x", color="0.6", label="Training set (EMT)")
@@ -72,7 +73,8 @@ points = mixing(lowest, [structure.energy for structure in lowest], pure)
 axes.plot(*points, ".", color="C0", label="Lowest of each composition (model)")
 axes.plot(gold, hull, "o-", color="C3", label="Convex hull (model)")
 for structure, *point in zip(stable, gold, hull, strict=True):
-    axes.annotate(structure.formula, point, (0, -14), textcoords="offset points", ha="center")
+    label = structure.reduced_formula
+    axes.annotate(label, point, (0, -14), textcoords="offset points", ha="center")
 axes.set(xlabel="Share of Au", ylabel="Energy of mixing (meV per atom)", ymargin=0.1)
 figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize="small")
 figure.savefig("cu_au.png", dpi=120)

@@ -13,6 +13,9 @@ from superenum._structure import Structure
 from superenum.expansion._candidates import Candidates, checked_count
 from superenum.expansion._parent import Parent, SourceOrJob
 
+_Sets = dict[tuple[int, ...], tuple[float, np.ndarray]]
+"""For each set of rows: the distance of its mean from 0, and its weights."""
+
 _ENOUGH = 30
 _EXACT = 1e-9
 _INSISTENCE = 1e6
@@ -128,7 +131,7 @@ def _nearest_mean(points: np.ndarray, count: int) -> tuple[list[int], np.ndarray
     """
     width = int(np.clip(_WORK // points.size, 20, 2000))
     lengths = np.linalg.norm(points, axis=1)
-    found = {(row,): (length, np.ones(1)) for row, length in enumerate(lengths.tolist())}
+    found: _Sets = {(row,): (length, np.ones(1)) for row, length in enumerate(lengths.tolist())}
     ranked = []
     for length in range(1, count + 1):
         beam = sorted((round(gap, 8), length, rows[::-1]) for rows, (gap, _) in found.items())[
@@ -144,10 +147,8 @@ def _nearest_mean(points: np.ndarray, count: int) -> tuple[list[int], np.ndarray
     return list(rows[::-1]), weights
 
 
-def _grown(
-    points: np.ndarray, rows: tuple[int, ...], most: int
-) -> dict[tuple[int, ...], tuple[float, np.ndarray]]:
-    """The best sets with one more row and positive weights: their distances, and the weights."""
+def _grown(points: np.ndarray, rows: tuple[int, ...], most: int) -> _Sets:
+    """The best sets with one more row and positive weights."""
     origin = points[rows[0]]
     axes, triangle = np.linalg.qr((points[list(rows[1:])] - origin).T)
     nearest, along = origin - axes @ (origin @ axes), (points - origin) @ axes

@@ -24,11 +24,11 @@ def test_the_example_finds_cu3au_and_plots_the_hull(tmp_path):
         timeout=600,
     )
     assert result.returncode == 0, result.stderr
-    rows = re.findall(r"(\S+)  model +(\S+)  EMT +(\S+)", result.stdout)
+    rows = re.findall(r"(\S+) \(.*\)  model +(\S+)  EMT +(\S+)", result.stdout)
     hull = {formula: (float(model), float(emt)) for formula, model, emt in rows}
     assert hull["Cu"] == hull["Au"] == (0, 0)
     assert max(hull["Cu3Au"]) < 0
-    assert all(abs(model - emt) < 8 for model, emt in hull.values())
+    assert all(abs(model - emt) < 3 for model, emt in hull.values())
     assert imread(tmp_path / "cu_au.png").std() > 0
     assert expansion.Model.load(tmp_path / "cu_au.json")["clusters"]
 

@@ -57,6 +57,7 @@ def test_too_few_or_too_small_candidates_are_reported(client):
         expansion.training_set(small, 5, cutoffs=CUTOFFS)
 
 
+@pytest.mark.slow
 def test_a_function_within_the_cutoffs_is_recovered_exactly(client):
     seen = []
 
@@ -109,6 +110,7 @@ def test_cross_validation_measures_the_noise_that_a_fit_would_hide(alloy, client
     assert np.sqrt(np.mean(own**2)) < model.check.rms_error < 2 * noise.std()
 
 
+@pytest.mark.slow
 def test_a_heavy_structure_is_fitted_closely(alloy):
     structures = list(alloy[:10])
     energies = [bonds(one.to_ase()) for one in structures]
@@ -120,6 +122,7 @@ def test_a_heavy_structure_is_fitted_closely(alloy):
     assert errors[1] < errors[0] / 100
 
 
+@pytest.mark.slow
 def test_a_saved_model_is_the_one_that_a_search_takes(alloy, client, tmp_path):
     model = expansion.fit_function(alloy, bonds, cutoffs=CUTOFFS, tests=1)
     model.save(tmp_path / "model.json")

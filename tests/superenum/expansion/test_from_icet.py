@@ -37,6 +37,7 @@ def test_a_job_ranks_by_icets_energies(client, case):
     assert [one.energy_per_primitive_cell for one in job] == pytest.approx(expected[:20], abs=1e-8)
 
 
+@pytest.mark.slow
 def test_a_model_is_made_for_the_users_own_cell(client):
     theirs = random_expansion(ClusterSpace(*SPACES["two sublattices"]))
     ours = bulk("NaCl", "rocksalt", 5.9, cubic=True)
@@ -66,6 +67,7 @@ def test_vacancies_fixed_sites_and_a_scale_are_converted(client):
     assert energies == pytest.approx(theirs.predict(atoms) * 3, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_merged_and_pruned_orbits_are_converted(client):
     slab = fcc111("Au", (1, 1, 6), a=4.1, vacuum=10, periodic=True)
     space = ClusterSpace(slab, [3.0], ["Au", "Ag", "Pd"])

@@ -43,6 +43,7 @@ def test_three_cells_of_five_atoms_stand_for_a_quinary_alloy(client):
     assert is_random(found, SHELLS[0], shares)
 
 
+@pytest.mark.slow
 def test_the_matched_shells_are_those_that_are_random(client):
     found = expansion.ssos(COPPER, 3, mix={"Cu": {"Au": 0.25}}, sizes=range(1, 9), client=client)
     matches = [is_random(found, distance, {"Cu": 0.75, "Au": 0.25}) for distance in SHELLS]
@@ -50,6 +51,7 @@ def test_the_matched_shells_are_those_that_are_random(client):
     assert min(found.weights) > 0
 
 
+@pytest.mark.slow
 def test_no_pair_of_structures_does_better(client):
     job = client.run(COPPER, mix={"Cu": {"Au": 0.5}}, sizes=range(1, 7))
     found = expansion.ssos(job, 2, cutoffs=[5.1])
