@@ -90,7 +90,7 @@ class _Parent:
         hnf[np.tril_indices(3)] = columns[3:9]
         if not 0 < np.prod(snf) == hnf.diagonal().prod() <= 10**6:
             raise ValueError
-        steps = np.indices(hnf.diagonal()).reshape(3, -1).T
+        steps = np.indices(hnf.diagonal().tolist()).reshape(3, -1).T
         steps = steps[np.argsort(np.ravel_multi_index(tuple((steps @ left.T % snf).T), snf))]
         cell = short_basis(hnf.T @ self._lattice, self._surface)
         positions = (self._positions[:, None] + steps @ self._lattice).reshape(-1, 3)

@@ -3,7 +3,7 @@
 import difflib
 import string
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -91,7 +91,7 @@ def read_atoms(
             None if row.occupancy is None else real(row.occupancy, f"the occupancy of {name}", line)
         )
         dummy = dummy or not (row.label or row.symbol or set(row.position) - {None, "."})
-        unplaced = row.is_hydrogen and (dummy or set(row.position) <= {None, "."})
+        unplaced = (dummy or set(row.position) <= {None, "."}) and row.is_hydrogen
         if share == 0 or dummy or unplaced:
             remarks["atoms_dropped"].append(f"{name} (line {line})")
             remarks[_UNPLACED] += remarks["atoms_dropped"][-1:] if unplaced and share != 0 else []
@@ -163,8 +163,9 @@ def _atoms(row: _Row, types: AtomTypes, remarks: dict[str, list[str]]) -> list[A
     """The atom of a row, or each that its symbol mixes, with its share of the row."""
     mixture = read_mixture(row.symbol or row.label or "")
     label = None if mixture else row.label
+    terms: Sequence[tuple[str | None, float | None]] = mixture or [(row.symbol, None)]
     atoms = []
-    for symbol, share in mixture or [(row.symbol, None)]:
+    for symbol, share in terms:
         element = types.element(label, symbol, row.line)
         charge, overruled = types.charge(element, label, symbol)
         named = max(hydrogens_in(label or ""), hydrogens_in(symbol or ""))

@@ -49,6 +49,8 @@ def with_groups(
     notices: list[Notice],
 ) -> list[Place]:
     """The places of the whole cell, with an assembly for each disordered place in it."""
+    if not table.parts and all(filled([atom]) == 1 for atom in table.atoms):
+        return places
     remarks: dict[str, list[object]] = defaultdict(list)
     if len({part.group for part in table.parts.values()}) > 1:
         remarks["groups_not_modelled"] += [atom for atom in table.parts if atom.occupancy is None]

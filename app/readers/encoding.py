@@ -57,7 +57,7 @@ def decode(data: bytes) -> str:
             line_at(text, control.start()),
         )
     if not text:
-        raise bad_file("The file is empty. Send its content as the raw body of the request.")
+        raise bad_file("The file is empty. Check that it was saved, or sent as the raw body.")
     return text
 
 

@@ -15,6 +15,7 @@ from app.readers.faults import bad_file, shown
 from app.readers.lines import Line, Lines
 from app.readers.names import (
     ELEMENTS,
+    SYMBOLS,
     Reading,
     charge_in_symbol,
     hydrogens_in,
@@ -23,6 +24,7 @@ from app.readers.names import (
 )
 from app.readers.numerals import as_whole, real
 from app.readers.sheets import Frame, frame_request
+from core.crystal.species import VACANCY
 from core.errors import Notice
 from core.text import listed
 
@@ -47,7 +49,12 @@ def read_extxyz(text: str, max_sites: int, notices: list[Notice]) -> dict[str, A
             f"Properties names no species or no positions. Begin it with {USUAL_COLUMNS}.",
             header.number,
         )
-    readings: dict[str, Reading] = {}
+    # ASE's number for a dummy is 0, and then the name is no element whatever it looks like.
+    readings = {
+        name: Reading(name, certain=name == VACANCY)
+        for (name, *_), (number, *_) in zip(names, table.take("z") or (), strict=False)
+        if number == "0" and re.fullmatch("[A-Za-z]{1,16}", name) and name not in SYMBOLS
+    }
     held = [_atoms(name, row.number, readings) for (name, *_), row in zip(names, rows, strict=True)]
     if shares := table.take("occupancy", "occupancies", "occ"):
         for atoms, (share, *_), row in zip(held, shares, rows, strict=True):

@@ -67,8 +67,7 @@ def with_properties(
         for atoms, charge, magmom, free in properties
         for atom in atoms
     ]
-    for name in ("label", "z"):
-        table.take(name)
+    table.take("label")
     note_left_out((f"the column {shown(name)}" for name in table.unread()), notices)
     return result
 

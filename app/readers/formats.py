@@ -17,7 +17,7 @@ from app.readers.pymatgen_json import find_structures, read_pymatgen
 from app.readers.strict_json import load_json
 from app.readers.struct_enum import is_lattice_type
 from app.readers.struct_enum_request import read_struct_enum
-from core.errors import Notice
+from core.errors import Notice, RequestError
 
 _READERS: dict[str, Callable[[str, int, list[Notice]], dict[str, Any]]] = {
     "cif": read_cif,
@@ -44,7 +44,12 @@ def parse(data: bytes, max_sites: int = 2000) -> Parsed:
         if name := _format_of(cleaned):
             return Parsed(_READERS[name](cleaned, max_sites, notices), name, notices)
 
-    document = load_json(text)
+    try:
+        document = load_json(text)
+    except RequestError as error:
+        if is_unicode(data):
+            raise
+        raise bad_file(f"{error.detail} The file is not UTF-8, which may be the cause.") from None
     # What /v1/parse answers, and a job, hold their request under this key.
     if isinstance(document, dict) and "parent" not in document and "request" in document:
         document = document["request"]

@@ -62,7 +62,11 @@ def read_symbol(text: str) -> Reading | None:
         name = letters[0].capitalize()
         if name in _IN_CRYSTALS or name == letters[0]:
             return Reading(name, certain=True)
-    return read_label(text)
+    reading = read_label(text)
+    # A word such as `Host` may only happen to begin like an element.
+    if reading and letters and reading.name in SYMBOLS and letters[0][2:].islower():
+        return Reading(reading.name, certain=False)
+    return reading
 
 
 def read_label(text: str, expected: Collection[str] = ()) -> Reading | None:
@@ -97,6 +101,8 @@ def read_label(text: str, expected: Collection[str] = ()) -> Reading | None:
 
 def read_mixture(text: str) -> list[tuple[str, float | None]]:
     """The symbols that one field names, each with its share if stated. Empty for a plain symbol."""
+    if text.isalnum():
+        return []
     text = re.sub(r"</?su[bp]>|[\[\]]", "", text[:300])
     text = text[1:-1] if text[:1] + text[-1:] == "()" else text
     for separator, pattern in _MIXTURES:

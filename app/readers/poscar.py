@@ -174,7 +174,7 @@ def _read_flags(rows: list[Line], selective: bool, notices: list[Notice]) -> lis
     if bare := [row.number for row, mark in zip(rows, marks, strict=True) if not mark]:
         message = f"Line {listed(bare, 4)} lacks its three flags, T or F. Such atoms are free."
         notices.append(Notice("flags_assumed", message))
-    return [(x != "F", y != "F", z != "F") for x, y, z in (mark or "TTT" for mark in marks)]
+    return [(mark[:1] != "F", mark[1:2] != "F", mark[2:] != "F") for mark in marks]
 
 
 def _check_what_follows(lines: Lines, rows: list[Line], notices: list[Notice]) -> None:

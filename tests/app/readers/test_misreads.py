@@ -161,3 +161,18 @@ def test_what_a_reader_drops_is_named():
     ]:
         (warning,) = read(text).warnings
         assert (warning.code, name in warning.message) == ("ignored_content", True)
+
+
+def test_a_word_that_begins_like_an_element_is_never_silently_that_element():
+    for text in (
+        POSCAR.format("Host"),
+        cif("M1 Host 0 0 0 1", columns=TYPED),
+        f"1\n{CUBE}\nHost 0 0 0",
+    ):
+        assert codes(read(text)) == ["elements_guessed"]
+    dummy = read(f"1\n{CUBE} Properties=species:S:1:pos:R:3:Z:I:1\nHost 0 0 0 0")
+    assert (species(dummy), codes(dummy)) == (["Host"], ["placeholder_species"])
+
+
+def test_broken_json_in_another_code_page_says_so():
+    assert "not UTF-8" in refusal('{"name": "ソ"}'.encode("cp932"))
