@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from app.readers.cif import read_cif
+from app.readers.cif.reader import read_cif
 from app.readers.compression import unpacked
 from app.readers.encoding import decode, is_unicode, plain
 from app.readers.extxyz import read_extxyz

@@ -4,7 +4,7 @@ import pytest
 import spglib
 from ase.spacegroup import crystal
 
-from app.readers.space_groups import by_symbol
+from app.readers.cif.space_groups import by_symbol
 from tests.app.readers.reading import (
     assert_same_sites,
     cif,

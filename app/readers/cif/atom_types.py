@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from app.readers.atoms import refuse_too_many
-from app.readers.cif_syntax import Block, beside
+from app.readers.cif.syntax import Block, beside
 from app.readers.faults import bad_file, shown
 from app.readers.names import (
     SYMBOLS,

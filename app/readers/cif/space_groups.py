@@ -9,7 +9,7 @@ import gemmi
 import numpy as np
 import spglib
 
-from app.readers.operations import Group
+from app.readers.cif.operations import Group
 
 # ICSD marks the origin with S (first choice) or Z (at the centre, the second).
 _SUFFIXES = {

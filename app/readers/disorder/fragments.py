@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.readers.atoms import Atom, Place, filled
-from app.readers.bonds import Cluster, Link, clusters, contacts, grow, is_metal, within
+from app.readers.disorder.bonds import Cluster, Link, clusters, contacts, grow, is_metal, within
 from app.readers.hydrogen import HYDROGEN
 from core.arrays import FloatArray
 

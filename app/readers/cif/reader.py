@@ -7,15 +7,15 @@ import numpy as np
 
 from app.readers.atoms import gather
 from app.readers.cell import from_parameters
-from app.readers.cif_atoms import read_atoms
-from app.readers.cif_disorder import with_groups
-from app.readers.cif_evidence import whole_cell
-from app.readers.cif_formula import read_formula
-from app.readers.cif_moments import with_moments
-from app.readers.cif_positions import position_tags
-from app.readers.cif_repairs import read_blocks
-from app.readers.cif_symmetry import settings_of
-from app.readers.cif_syntax import Block
+from app.readers.cif.atom_table import read_atoms
+from app.readers.cif.evidence import whole_cell
+from app.readers.cif.formula import read_formula
+from app.readers.cif.moments import with_moments
+from app.readers.cif.positions import position_tags
+from app.readers.cif.repairs import read_blocks
+from app.readers.cif.symmetry import settings_of
+from app.readers.cif.syntax import Block
+from app.readers.disorder.groups import with_groups
 from app.readers.faults import bad_file, shown
 from app.readers.numerals import as_real, real
 from app.readers.sites import request_for

@@ -8,12 +8,12 @@ from statistics import median
 import numpy as np
 
 from app.readers.atoms import OVERFULL, Atom
-from app.readers.bonds import Cluster, Link, clusters, contacts, grow, within
 from app.readers.cell import SAME_POSITION
+from app.readers.cif.operations import Group
+from app.readers.cif.orbits import position_keys
+from app.readers.disorder.bonds import Cluster, Link, clusters, contacts, grow, within
+from app.readers.disorder.fragments import Fragment
 from app.readers.faults import too_many_sites
-from app.readers.fragments import Fragment
-from app.readers.operations import Group
-from app.readers.orbits import position_keys
 from core.arrays import FloatArray
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from app.readers.atoms import FULL, Place, filled
 from app.readers.cell import near_pairs
-from app.readers.cif_atoms import AtomTable
-from app.readers.cif_formula import Formula, note_hydrogen, wrong_formula
-from app.readers.cif_symmetry import Setting, other_origin
-from app.readers.operations import Group
-from app.readers.orbits import Expansion, expand
+from app.readers.cif.atom_table import AtomTable
+from app.readers.cif.formula import Formula, note_hydrogen, wrong_formula
+from app.readers.cif.operations import Group
+from app.readers.cif.orbits import Expansion, expand
+from app.readers.cif.symmetry import Setting, other_origin
 from core.arrays import FloatArray
 from core.errors import Notice, RequestError
 from core.text import listed

@@ -7,8 +7,8 @@ import numpy as np
 
 from app.readers.atoms import FULL, Atom, Place, filled
 from app.readers.cell import SAME_POSITION, shortest
+from app.readers.cif.operations import Group
 from app.readers.faults import bad_file, too_many_sites
-from app.readers.operations import Group
 from core.arrays import FloatArray, IntArray
 
 _ROUNDING = 0.0021

@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.readers.assemblies import Alternative, Images
 from app.readers.atoms import FULL, Atom, Place, filled
-from app.readers.bonds import CENTRES, is_metal, touching
 from app.readers.cell import SAME_POSITION
-from app.readers.cif_atoms import AtomTable
+from app.readers.cif.atom_table import AtomTable
+from app.readers.cif.operations import Group
+from app.readers.cif.orbits import unrounded
+from app.readers.disorder.assemblies import Alternative, Images
+from app.readers.disorder.bonds import CENTRES, is_metal, touching
+from app.readers.disorder.fragments import candidates, fragments
+from app.readers.disorder.ligands import Orientation, orientations
 from app.readers.faults import too_many_sites
-from app.readers.fragments import candidates, fragments
 from app.readers.hydrogen import HYDROGEN
-from app.readers.ligands import Orientation, orientations
-from app.readers.operations import Group
-from app.readers.orbits import unrounded
 from core.arrays import FloatArray
 from core.errors import Notice
 from core.text import listed

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.readers.atoms import Atom, Place, filled
-from app.readers.bonds import CENTRES, is_metal, touching
+from app.readers.disorder.bonds import CENTRES, is_metal, touching
 from app.readers.hydrogen import HYDROGEN
 from core.arrays import FloatArray
 

@@ -7,11 +7,11 @@ import numpy as np
 from app.readers.atoms import Place
 from app.readers.carried import collinear, note_left_out
 from app.readers.cell import shortest
-from app.readers.cif_atoms import AtomTable
-from app.readers.cif_symmetry import MAGNETIC
-from app.readers.cif_syntax import Block, beside
+from app.readers.cif.atom_table import AtomTable
+from app.readers.cif.operations import MOST_OPERATIONS, Group, read_operation
+from app.readers.cif.symmetry import MAGNETIC
+from app.readers.cif.syntax import Block, beside
 from app.readers.numerals import real
-from app.readers.operations import MOST_OPERATIONS, Group, read_operation
 from core.arrays import FloatArray
 from core.errors import Notice
 

@@ -4,7 +4,7 @@ import re
 
 import gemmi
 
-from app.readers.cif_syntax import Block, tokens_from
+from app.readers.cif.syntax import Block, tokens_from
 from app.readers.faults import bad_file, shown
 from core.errors import Notice, RequestError, too_large
 from core.text import listed

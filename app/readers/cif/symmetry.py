@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import gemmi
 
-from app.readers import space_groups
-from app.readers.cif_syntax import Block, Column
+from app.readers.cif import space_groups
+from app.readers.cif.operations import MOST_OPERATIONS, Group, generate, read_operation
+from app.readers.cif.syntax import Block, Column
 from app.readers.faults import bad_file, shown
 from app.readers.numerals import as_whole
-from app.readers.operations import MOST_OPERATIONS, Group, generate, read_operation
 from core.arrays import FloatArray
 from core.errors import Notice, too_large
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.readers.cif_syntax import Block
+from app.readers.cif.syntax import Block
 from app.readers.faults import bad_file, shown
 from app.readers.numerals import real
 from core.arrays import FloatArray

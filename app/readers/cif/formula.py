@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.readers.atoms import Place, filled, without_repeats
-from app.readers.cif_syntax import Block
+from app.readers.cif.syntax import Block
 from app.readers.faults import shown
 from app.readers.hydrogen import HYDROGEN, note_shortfall, placed_hydrogen
 from app.readers.names import SYMBOLS

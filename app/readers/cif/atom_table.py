@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.readers.atoms import Atom, mixed, note_guesses, refuse_too_many
-from app.readers.cif_positions import CARTESIAN, FRACTIONAL, from_cartesian, position_tags
-from app.readers.cif_syntax import Block, Column, beside
-from app.readers.cif_types import AtomTypes
+from app.readers.cif.atom_types import AtomTypes
+from app.readers.cif.positions import CARTESIAN, FRACTIONAL, from_cartesian, position_tags
+from app.readers.cif.syntax import Block, Column, beside
+from app.readers.disorder.fragments import Part
 from app.readers.faults import bad_file, shown
-from app.readers.fragments import Part
 from app.readers.hydrogen import HYDROGEN, note_missing
 from app.readers.names import hydrogens_in, read_label, read_mixture
 from app.readers.numerals import as_real, as_whole, real

@@ -1,0 +1,1 @@
+"""CIF: from its syntax, through its symmetry, to the whole cell."""

@@ -1,0 +1,1 @@
+"""Disordered molecules in a CIF: which atoms go together, and which are alternatives."""
