@@ -67,6 +67,20 @@ class Fitter:
         atoms: IntArray = self._contents @ fit.slots + self._fixed * fit.size
         return atoms
 
+    def homeless(self) -> list[str]:
+        """The elements that are barred from every one of their sites, in any supercell."""
+        catalog, exclusions = self.rules.catalog, self.rules.parent.exclusions
+        barred = (
+            {(site, kind) for _, site, kind in exclusions.singles.tolist()} if exclusions else ()
+        )
+        pools = catalog.site_pools(1)
+        free = [
+            any((site, kind) not in barred for site in np.flatnonzero(pools == pool).tolist())
+            for pool, kind in self.rules.slots
+        ]
+        lost = (self.asked > 0) & (self._contents @ free + self._fixed == 0) & (not self.ruled)
+        return [name for name, gone in zip(self.elements, lost, strict=True) if gone]
+
     def net_charge(self, size: int, slots: IntArray | FloatArray | None = None) -> float:
         """That of the occupancies, if no slots are given."""
         rule = self.rules.neutrality(size, self.charges or [])

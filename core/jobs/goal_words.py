@@ -152,13 +152,13 @@ def no_model(trial: Trial) -> RequestError:
             return RequestError("no_structures", detail, "max_atoms", remedies(options))
     causes = rules.parent.exclusions.causes if rules.parent.exclusions else ()
     offered = [remedy for cause in causes for remedy in cause.remedies]
-    return RequestError(
-        "no_structures",
-        f"No structure has every element and keeps {listed(dict.fromkeys(c.text for c in causes))}"
-        ". Check the positions and occupancies of the sites that are so close, or loosen that.",
-        causes[-1].field if causes else None,
-        dict.fromkeys(offered),
-    )
+    texts = listed(dict.fromkeys(cause.text for cause in causes))
+    detail = f"No structure has every element and keeps {texts}."
+    if homeless := fitter.homeless():
+        detail += f" Every site of {listed(homeless)} is too near an atom that is always there."
+    detail += " Check the positions and occupancies of the sites that are so close, or loosen that."
+    field = causes[-1].field if causes else None
+    return RequestError("no_structures", detail, field, dict.fromkeys(offered))
 
 
 def _larger(fitter: Fitter, size: int, error: float) -> tuple[Remedy, ...]:

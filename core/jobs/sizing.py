@@ -69,6 +69,8 @@ def best_choice(
     The most compact supercell stands for its size, unless `given` has others.
     """
     rules, exclusions = fitter.rules, fitter.rules.parent.exclusions
+    if fitter.homeless():
+        return None
     lattice, surface = rules.catalog.lattice, rules.catalog.surface
     cells = CompactCells(lattice, surface, rules.parent.action.lattice_rotations)
 
