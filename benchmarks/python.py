@@ -1,9 +1,9 @@
 """How much of the speed reaches a Python session and the command line.
 
-    python benchmarks/python.py [--enumlib PATH/enum.x]
+    python benchmarks/python.py
 
-All work is binary fcc. The comparison with icet needs it installed. The exit status is 1 if reading
-ten times as many structures took much more memory.
+All work is binary fcc. The comparison with icet needs it installed. `job.batches()` and the
+command that writes a large file are timed in export.py.
 """
 
 import argparse
@@ -14,8 +14,7 @@ import time
 from collections.abc import Callable
 from itertools import count
 
-import psutil
-from harness import machine, peak_megabytes, seconds
+from harness import machine, seconds
 from peers import run_peer
 from workloads import FCC, Alloy
 
@@ -30,7 +29,6 @@ import superenum
 assert len(list(superenum.run("fcc", species="Cu,Au", a=3.8, sizes=range(1, 5)))) == 29
 print(time.perf_counter() - started)
 """
-MOST_GROWTH_MB = 25
 
 
 def alloy(smallest: int, largest: int) -> Alloy:
@@ -75,19 +73,6 @@ def later_calls(client: superenum.Client) -> None:
     show("A later run, with its 29 structures read", f"{1e3 * taken:.0f} ms")
 
 
-def batches(client: superenum.Client, size: int, repeats: int) -> bool:
-    peaks = []
-    for job in (client.run(alloy(n, n).request) for n in (size - 4, size)):
-
-        def read(job: superenum.Job = job) -> None:
-            assert sum(map(len, job.batches())) == job.total
-
-        rate = len(job) / seconds(read, repeats)
-        peaks.append(peak_megabytes(psutil.Process()))
-        show(f"job.batches(), {len(job):,} structures", f"{rate:,.0f} a second, {peaks[-1]:.0f} MB")
-    return peaks[1] < peaks[0] + MOST_GROWTH_MB
-
-
 def to_ase(client: superenum.Client, largest: int) -> None:
     """Both sides enumerate and build the objects, and neither is timed while it imports."""
     work = alloy(1, largest)
@@ -101,30 +86,17 @@ def to_ase(client: superenum.Client, largest: int) -> None:
     show(f"run and to_ase(), {made:,} structures", f"{made / taken:,.0f} a second, {ratio}")
 
 
-def to_file(size: int, enumlib: str | None) -> None:
-    taken = seconds(command(f"--sizes {size} --format struct_enum.out"), 1)
-    peer = run_peer("enumlib", enumlib, alloy(size, size), 600) if enumlib else None
-    ratio = f", {peer.seconds / taken:.1f} times enumlib's {peer.seconds:.1f} s" if peer else ""
-    show(f"superenum run to struct_enum.out, size {size}", f"{taken:.2f} s{ratio}")
-
-
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--enumlib", metavar="PROGRAM", help="enum.x, to compare with")
     parser.add_argument("--small", action="store_true", help="only see that it works")
-    options = parser.parse_args()
-    repeats, less = (1, 6) if options.small else (3, 0)
+    repeats, largest = (1, 6) if parser.parse_args().small else (5, 12)
 
     print(machine())
     starting(repeats)
     with superenum.Client.local(quiet=True) as client:
         later_calls(client)
-        flat = batches(client, 24 - less, repeats)
-        to_ase(client, 12 - less)
-    to_file(22 - less, options.enumlib)
-    print("Memory is flat." if flat else "Memory grows with the job.")
-    return 0 if flat else 1
+        to_ase(client, largest)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import httpx
 
 from superenum._errors import Error, RequestError, ServiceError, UnavailableError, bad_keyword
+from superenum._loopback import LoopbackTransport
 from superenum._patches import Json
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ DEFAULT_URL = "http://127.0.0.1:8000"
 
 _TIMEOUT = httpx.Timeout(600, connect=10)
 _OUTAGE_SECONDS = 60
+_THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 _UNAVAILABLE = (401, 403, 429, 502, 503, 504, 507)
 
 
@@ -41,14 +43,15 @@ class Connection:
         self.url = str(self._url.copy_with(userinfo=b"")).rstrip("/")
         self._private = private
         self._has_answered = False
-        self._pools: dict[int, httpx.Client] = {}
+        self._pools: dict[tuple[int, bool], httpx.Client] = {}
 
     def __getstate__(self) -> Json:
         return self.__dict__ | {"_pools": {}}
 
     def close(self) -> None:
-        if pool := self._pools.pop(os.getpid(), None):
-            pool.close()
+        for bulk in (False, True):
+            if pool := self._pools.pop((os.getpid(), bulk), None):
+                pool.close()
 
     def ask(self, method: str, path: str, *fields: str, patient: bool = True, **sent: Any) -> Json:
         """The answer, which has these fields, and `new` if it is a job that was just made.
@@ -82,12 +85,15 @@ class Connection:
         time.sleep(0.5)
 
     @contextmanager
-    def stream(self, method: str, path: str, **sent: Any) -> Iterator[httpx.Response]:
+    def stream(
+        self, method: str, path: str, bulk: bool = False, **sent: Any
+    ) -> Iterator[httpx.Response]:
+        """`bulk` says that the answer may be gigabytes long."""
         detail = f"{self.url} does not answer (%s). Check the address, or start `superenum serve`."
         if self._private:
             detail = "The private service has ended (%s), and its jobs with it. Run the job again."
         try:
-            with self._pool().stream(method, path, **sent) as response:
+            with self._pool(bulk).stream(method, path, **sent) as response:
                 detail = f"The answer from {self.url} broke off (%s). Try again."
                 if not response.is_success:
                     response.read()
@@ -102,17 +108,19 @@ class Connection:
         detail += "superenum does. Check the address, and that the service is running."
         return UnavailableError("bad_answer", detail)
 
-    def _pool(self) -> httpx.Client:
+    def _pool(self, bulk: bool) -> httpx.Client:
         """One for each process, since two that shared a socket would read each other's answers."""
-        if (pool := self._pools.get(os.getpid())) is None:
-            pool = self._pools[os.getpid()] = httpx.Client(
+        if (pool := self._pools.get((os.getpid(), bulk))) is None:
+            here, plain = self._url.host in _THIS_MACHINE, self._url.scheme == "http"
+            pool = self._pools[os.getpid(), bulk] = httpx.Client(
+                transport=LoopbackTransport() if bulk and here and plain else None,
                 base_url=self._url,
                 headers={"Authorization": f"Bearer {self.key}"} if self.key else {},
                 timeout=_TIMEOUT,
                 # A cluster's proxy settings are not meant for this machine.
-                trust_env=self._url.host not in ("127.0.0.1", "::1", "localhost"),
+                trust_env=not here,
                 # Loading certificates takes longer than a small job.
-                verify=self._url.scheme == "https",
+                verify=not plain,
             )
         return pool
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _ONE_EACH = {"extxyz": b"Lattice", "poscar.zip": b"PK\3\4", "cif.zip": b"PK\3\4"}
 """Found about once for each structure, as a line break is in the other formats."""
 _SAMPLE_EVERY = 32
+_SAMPLE_BYTES = 200_000
 
 
 class Export:
@@ -38,7 +39,7 @@ class Export:
                 for number, piece in enumerate(self.pieces):
                     file.write(piece)
                     if number % _SAMPLE_EVERY == 0 or not density:  # Enough for a progress bar.
-                        density = piece.count(mark) / len(piece)
+                        density = (sample := piece[:_SAMPLE_BYTES]).count(mark) / len(sample)
                     seen, tail = seen + density * len(piece), (tail + piece[-22:])[-22:]
                     progress.show_steady("Writing", round(seen), self.structures)
             self._check_ending(tail)
@@ -58,7 +59,7 @@ class Export:
 
 @contextmanager
 def open_export(connection: "Connection", job_path: str, params: Json) -> Iterator[Export]:
-    with connection.stream("GET", f"{job_path}/export", params=params) as response:
+    with connection.stream("GET", f"{job_path}/export", bulk=True, params=params) as response:
         if not response.headers.get("superenum-structures", "").isdecimal():
             raise connection.bad_answer(response)
         yield Export(response, params["format"])
