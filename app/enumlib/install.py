@@ -16,7 +16,7 @@ PROGRAMS = ("enum.x", "makestr.x")
 _MARK = "#!/bin/sh\n# Written by `superenum enumlib install`.\n"
 """How a later release knows that a script is ours to replace. It must not change."""
 _GONE = "The superenum that wrote this script is gone. Run `superenum enumlib install` again."
-_TRIAL = "trial\nbulk\n3 0 0\n0 3 0\n0 0 4\n2\n2\n0 0 0 0/1\n0 0 2 0/1\n1 7\n0.001\npart\n"
+_TRIAL = "trial\nbulk\n3 0 0\n0 3 0\n0 0 4\n2\n2\n0 0 0 0/1\n0 0 2 0/1\n1 9\n0.001\npart\n"
 """A small input that calls the kernels which enum.x needs."""
 
 
