@@ -43,9 +43,8 @@ def structure_page(
             yield stored
 
     def next_cursor() -> str | None:
-        # What a job has reserved is all that it will ever have stored.
         if not where:
-            return _cursor(scope, after) if after < job.reserved else None
+            return _cursor(scope, after) if after < job.stored or job.active else None
         if found == limit and any(True for _ in listing.batches(after, 1, where)):
             return _cursor(scope, after)
         if not job.active:

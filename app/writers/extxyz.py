@@ -48,7 +48,7 @@ def _columns(source: Source, frames: Frames) -> dict[str, list[str]]:
         columns["initial_magmoms:R:1"] = rows(frames.magmoms[:, None], 9, 6)
     if (free := frames.selective_dynamics) is not None:
         # With three columns, ASE's mask would be along x, y and z, and not the lattice vectors.
-        columns["move_mask:L:1"] = flags(free.any(axis=1, keepdims=True))
+        columns["move_mask:L:1"] = [" T" if any(row) else " F" for row in free.tolist()]
         if len(source.partly_frozen):
             columns["selective_dynamics:L:3"] = flags(free)
     return columns

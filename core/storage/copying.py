@@ -18,7 +18,10 @@ def copy_bytes(target: ByteArray, at: int, source: ByteArray, start: int, end: i
     return at + end - start
 
 
-@overload(copy_bytes, jit_options={"forceinline": True, "_nrt": False})
+_INLINED: Any = {"forceinline": True, "_nrt": False}
+
+
+@overload(copy_bytes, jit_options=_INLINED)
 def _compiled(target: Any, at: Any, source: Any, start: Any, end: Any) -> Any:
     def copy(target: Any, at: Any, source: Any, start: Any, end: Any) -> Any:
         done = 0

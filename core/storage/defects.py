@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.arrays import AnyArray, FloatArray, IntArray
 from core.crystal.catalog import Catalog
 from core.crystal.neighbours import Frame
 from core.crystal.species import VACANCY, is_group
@@ -60,7 +60,7 @@ class Defects:
                 found[f"{one} {other}"] = self._distances(sites[one][:, i], sites[other][:, j])
         return found
 
-    def _sites_of(self, name: str, among: IntArray) -> IntArray:
+    def _sites_of(self, name: str, among: AnyArray) -> IntArray:
         there = (self._labels == self._catalog.species.index(name)) & among
         return np.nonzero(there)[1].reshape(len(there), -1)
 
