@@ -26,8 +26,8 @@ NEIGHBOURS = 18
 MOST_PAIRS = 6_000
 """In a primitive cell."""
 BRIEF_SECONDS = 8
-_SURELY_BRIEF = 10_000
-"""Structures."""
+_SURELY_BRIEF, _VAST = 10**4, 10**15
+"""Structures, before any rule of distance."""
 _UNBALANCED = 0.25
 """In e for each atom: charges that miss neutrality by more than this are not to be believed."""
 
@@ -101,8 +101,9 @@ def in_good_time(problem: Problem, limits: Limits) -> Problem:
     space = Space(parent.catalog, parent.action, plan.keep_superperiodic, False, parent.exclusions)
     bench = Workbench(space)
     seconds = exhaustive_seconds(plan, bench, score)
-    # Among crowded atoms an estimate that is not exact can be far too low.
-    if seconds <= AUTO_SECONDS and (seconds > BRIEF_SECONDS or not estimate(plan, bench).exact):
+    # Among crowded atoms, an estimate can be far too low, and a short list slow to certify.
+    unsure = parent.exclusions and (plan.summary.total > _VAST or not estimate(plan, bench).exact)
+    if seconds <= AUTO_SECONDS and (seconds > BRIEF_SECONDS or unsure):
         return replace(problem, select=replace(problem.select, search="anneal"))
     return problem
 
