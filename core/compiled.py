@@ -39,7 +39,7 @@ class Kernel(CPUDispatcher):
                 stack.enter_context(self.cache.turn(sig))
                 if _pauses and self.cache.read(sig) is None:
                     sentence = "Compiling a part of the search. This happens once."
-                    log.warning(sentence, extra={"kernel": self.__name__})
+                    log.warning(sentence, extra={"kernel": self.py_func.__name__})
                 stack.enter_context(_without_pauses())
                 # numba numbers its symbols from 1 in every process, and the linker takes two of
                 # one name for the same. These will meet those of other processes.

@@ -19,7 +19,7 @@ from typing import Any
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.environment import _rebuild_env
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 from core.kernel_digest import checksum, code_digest, compiler_name

@@ -1,37 +1,20 @@
-"""The calls that are recorded, and how to make one. A recording holds its own copy of them.
+"""The calls that are recorded. A recording holds its own copy of them.
 
 `{name}` stands for the id of the job that an earlier call kept under that name.
 """
 
-import csv
-import io
-import json
-import re
-import shlex
-import subprocess
-import zipfile
-from contextlib import suppress
-
 from tests.client import LONG, fcc
-from tests.processes import environment
-from tests.stored.kinds import KINDS, select
+from tests.stored.kinds import KINDS, ROCK_SALT, select
 
 JOBS = "/v1/enumerations"
 FILES = ["LiNiMnO2-layered.cif", "MoWS2-sheet.xyz", "POSCAR-BaTiO3", "YSZ-pymatgen.json"]
 FILES += ["struct_enum.in"]
 
-# Sentences are for people, and may be reworded. The rest differ from run to run.
-_UNCOMPARED = {"detail", "message", "created_at", "started_at", "finished_at", "version", "workers"}
-_WHILE_ACTIVE = {"status", "progress", "stored", "verified"}
-_HEADERS = re.compile("content-type|content-disposition|location|allow|superenum-.*|x-.*")
 
-
-def http_calls(refused):
+def http_calls(kinds):
     yield "GET /healthz", {}
     yield from (("POST /v1/parse", {"file": name}) for name in FILES)
-    for kind, request in KINDS.items():
-        if kind in refused:
-            continue
+    for kind, request in kinds.items():
         job = f"{JOBS}/{{{kind}}}"
         yield "POST /v1/count", {"json": request}
         yield f"POST {JOBS}?reuse=false", {"json": request, "keep": kind}
@@ -101,71 +84,25 @@ def commands():
     yield "jobs show {submitted} --json", {}
 
 
-class Caller:
-    """Makes calls on a service, from a folder with the input files. Answers are JSON values."""
-
-    def __init__(self, client, command, folder, files):
-        self._client, self._command, self._folder = client, command, folder
-        self._ids = {}
-        for name, text in files.items():
-            (folder / name).write_text(text)
-
-    def http(self, line, file=None, keep=None, follow=False, **body):
-        method, path = line.format_map(self._ids).split()
-        body |= {"content": (self._folder / file).read_bytes()} if file else {}
-        response = self._client.request(method, path, **body)
-        if keep:
-            self._ids[keep] = response.json()["id"]
-        answer = {
-            "status": response.status_code,
-            "headers": {k: v for k, v in response.headers.items() if _HEADERS.fullmatch(k)},
-            "body": _content(response.content),
-        }
-        if follow:
-            cursor = response.json()["next_cursor"]
-            answer["next"] = self.http(f"{line}&cursor={cursor}")
-        return self._steady(answer, _WHILE_ACTIVE if keep else set())
-
-    def command(self, line, keep=None):
-        words = shlex.split(line.format_map(self._ids))
-        variables = environment(url=self._client.base_url) | {"no_proxy": "127.0.0.1"}
-        result = subprocess.run(
-            [*self._command, *words], env=variables, cwd=self._folder, capture_output=True
-        )
-        if keep:
-            self._ids[keep] = result.stdout.decode().strip()
-        answer = {"status": result.returncode, "output": _content(result.stdout)}
-        if "--out" in words:
-            out = self._folder / words[words.index("--out") + 1]
-            files = [path for path in sorted(out.rglob("*")) if path.is_file()]
-            answer["files"] = {str(f.relative_to(out)): _content(f.read_bytes()) for f in files}
-        return self._steady(answer, set())
-
-    def _steady(self, value, skipped):
-        if isinstance(value, str):
-            return re.sub(r"\b[0-9a-f]{24}\b", "ID", value)
-        if isinstance(value, list):
-            return [self._steady(item, skipped) for item in value]
-        if not isinstance(value, dict):
-            return value
-        left_out = _UNCOMPARED | (skipped if "id" in value else set())
-        return {
-            self._steady(field, skipped): (
-                item is not None if field == "next_cursor" else self._steady(item, skipped)
-            )
-            for field, item in value.items()
-            if field not in left_out
-        }
+def later_http_calls():
+    """Those that the first release lacks."""
+    yield "GET /v1/lattices/fcc?species=Cu,Au&a=3.8", {}
+    for goal in ("parent", "order?max_atoms=16", "sqs?max_atoms=16"):
+        yield f"POST /v1/{goal}", {"json": {"parent": ROCK_SALT}}
+    yield f"GET {JOBS}/{{sqs}}/structures/0/shares?cutoffs=4", {}
+    yield f"GET {JOBS}/{{sizes}}/clusters?cutoffs=4", {}
+    yield f"GET {JOBS}/{{sizes}}/correlations?cutoffs=4", {}
+    for kind in ("sizes", "spins", "groups", "ground-states"):
+        for form in ("npy", "csv", "extxyz&size=4", "poscar.zip&size=4"):
+            yield f"GET {JOBS}/{{{kind}}}/export?format={form}", {}
 
 
-def _content(data):
-    """An archive as its files, JSON as values, a table as its rows, and other text as it is."""
-    if data.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return {name: _content(archive.read(name)) for name in archive.namelist()}
-    lines = data.decode().splitlines()
-    if data.startswith(b"index,"):
-        return list(csv.DictReader(lines))
-    with suppress(ValueError):
-        return json.loads(data)
-    return [json.loads(line) for line in lines] if data.startswith(b"{") else data.decode()
+def later_commands():
+    alloy = "fcc --species Cu,Au --lattice-constant 3.8"
+    for line in [
+        f"run {alloy} --sizes 1..4 --min-distance Au-Au=3 --out f",
+        f"run {alloy} --sizes 8 --counts Au=4 --sqs 2 --cutoffs 4 --out g",
+        "run fcc --species Ni,Cu --sizes 2 --spins Ni=0.6 --net-moment 0 --out h",
+        "order LiNiMnO2-layered.cif --max-atoms 16 --count 2 --out i",
+    ]:
+        yield line + " --json", {}

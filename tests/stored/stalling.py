@@ -4,30 +4,43 @@ The recorder runs this file with the release's own Python. What is stored has th
 """
 
 import os
+import sys
 import threading
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from app.cli import main
-from worker.runner import Runner
-from worker.store.jobs import get_job
-
-FIRST_RELEASE = find_spec("core.jobs") is None
-batching = import_module("core.units" if FIRST_RELEASE else "core.jobs.batching")
-listed = import_module("core.execute" if FIRST_RELEASE else "core.jobs.listed")
+if find_spec("superenum"):
+    sys.path.insert(0, str(import_module("superenum._local").service_root()))
+    batching, listed = map(import_module, ("core.jobs.batching", "core.jobs.listed"))
+else:
+    batching, listed = map(import_module, ("core.units", "core.execute"))
+Runner = import_module("worker.runner").Runner
 attempt = Runner._attempt
 
 
+class Stall(BaseException):
+    """It rolls back the transaction that would have ended a job."""
+
+
+def refuse_to_end(*_):
+    raise Stall
+
+
 def stall_early(runner, claim, void):
-    """In a job's second unit, or in a first unit that no other follows."""
-    job = get_job(runner._database, claim.lease.job_id)
-    if claim.lease.number == 1 or (job.unit_count == 1 and job.name != "continued"):
-        threading.Event().wait()
-    attempt(runner, claim, void)
+    """In a job's second unit, or in its first if that is the only one."""
+    try:
+        if claim.lease.number != 1:
+            return attempt(runner, claim, void)
+    except Stall:
+        pass
+    Path(f"stalled-{claim.lease.job_id}").touch()
+    return threading.Event().wait()
 
 
 batching.PART, batching.UNIT, listed.FIRST_PER_UNIT = 500, 30_000, 40
+import_module("worker.store.settlement").end_job = refuse_to_end
 Runner._attempt = stall_early
-main()
+import_module("app.cli").main()

@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 
 from tests.processes import COMMAND
-from tests.stored.calls import Caller
+from tests.stored.caller import Caller
 from tests.stored.recordings import answers_in, assert_holds, recordings
 
 

@@ -1,5 +1,6 @@
 """What any release stored, this one reads whole. `record.py` made the files beside this one."""
 
+import sys
 from contextlib import closing
 
 import pytest
@@ -9,7 +10,7 @@ from sqlalchemy import MetaData, create_engine, insert, text
 
 from core.storage.envelope import FORMAT_VERSION
 from tests.client import fcc
-from tests.stored.record import listed
+from tests.stored.record import Recorder, listed
 from tests.stored.recordings import answers_in, assert_holds, database_in, readings, recordings
 from worker.settings import Settings
 from worker.store.database import Database
@@ -38,44 +39,56 @@ def copy_to_postgresql(file, url, revision):
 
 @pytest.fixture(params=ENGINES)
 def upgraded(request, new_service):
-    """Starts this release on a recorded database, and gives a client and the recorded answers."""
+    """Starts this release on a recorded database, and gives its client."""
 
-    def start(name):
-        service, recorded = new_service(workers=1), answers_in(name)
+    def start(recorded, database, revision):
+        service = new_service(workers=1)
         service.data_dir.mkdir()
         file = service.data_dir / "superenum.db"
-        file.write_bytes(database_in(name))
+        file.write_bytes(database)
         if request.param == "postgresql":
             url = request.getfixturevalue("postgres").new_database()
             service.settings["database_url"] = url
-            copy_to_postgresql(file, url, revision=name.split("-")[1])
-        return service.start().client(recorded["key"]), recorded
+            copy_to_postgresql(file, url, revision)
+        return service.start().client(recorded["key"])
 
     return start
 
 
 @pytest.mark.parametrize("kind", ["schema", "interrupted", "calls"])
 def test_the_current_format_is_recorded(kind):
-    assert f"{kind}-{revisions()[-1]}-format-{FORMAT_VERSION}" in recordings(kind)
+    current = f"{kind}-{revisions()[-1]}-format-{FORMAT_VERSION}"
+    assert any(f"{name}-".startswith(f"{current}-") for name in recordings(kind))
 
 
 @pytest.mark.parametrize("name", recordings("schema"))
 def test_an_old_database_reads_as_it_did_and_takes_new_jobs(name, upgraded):
-    client, recorded = upgraded(name)
-    with client:
+    recorded = answers_in(name)
+    with upgraded(recorded, database_in(name), name.split("-")[1]) as client:
         jobs = client.items("/v1/enumerations")[::-1]
         assert_holds([readings(client, job) for job in jobs], recorded["jobs"])
         assert client.run(fcc(1, 8))["stored"] == 631
 
 
+def assert_jobs_go_on(client, recorded):
+    for job in recorded["jobs"]:
+        which = f"{job['kind']}, killed while {job['status']}"
+        assert_holds(listed(client, client.finish(job)), recorded["lists"][job["kind"]], which)
+    for job in recorded["jobs"]:
+        if job["status"] == "running":
+            assert client.submit(job["request"])["id"] == job["id"], f"{job['kind']} is not reused"
+
+
 @pytest.mark.parametrize("name", recordings("interrupted"))
 def test_jobs_that_were_running_or_queued_go_on_to_the_same_list(name, upgraded):
-    client, recorded = upgraded(name)
-    with client:
-        for job in recorded["jobs"]:
-            kind = job["kind"]
-            which = f"{kind}, killed while {job['status']}"
-            assert_holds(listed(client, client.finish(job)), recorded["lists"][kind], which)
-        for job in recorded["jobs"]:
-            if job["status"] == "running":
-                assert client.submit(job["request"])["id"] == job["id"], "it is not reused"
+    recorded = answers_in(name)
+    with upgraded(recorded, database_in(name), name.split("-")[1]) as client:
+        assert_jobs_go_on(client, recorded)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("upgraded", ["sqlite"], indirect=True)
+def test_so_does_every_kind_of_job_that_this_release_has(upgraded, tmp_path):
+    recorded, database = Recorder(sys.executable, tmp_path).interrupted()
+    with upgraded(recorded, database, revisions()[-1]) as client:
+        assert_jobs_go_on(client, recorded)
