@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 from numba import types
-from numba.core.errors import NumbaError
 
 from core.compiled import Kernel
 
@@ -34,7 +33,8 @@ class Use:
         return self.kernel.cache.read(self.signature) is not None
 
     def load(self) -> None:
-        with suppress(NumbaError):  # The list is out of date, which only costs time.
+        # An entry that is out of date only costs time. A real fault shows when a job calls it.
+        with suppress(Exception):
             self.kernel.compile(self.signature)
 
 

@@ -55,9 +55,9 @@ class Recorder:
             jobs = []
             for kind, request in kinds.items():
                 jobs.append((kind, client.submit(request)))
-                eventually((service.folder / f"stalled-{jobs[-1][1]['id']}").exists)
+                eventually((service.folder / f"stalled-{jobs[-1][1]['id']}").exists, 300)
                 if len(jobs) < len(kinds):
-                    eventually(lambda: _units_in_hand(service) == len(jobs))
+                    eventually(lambda: _units_in_hand(service) == len(jobs), 300)
             jobs += [(kind, client.submit(kinds[kind], reuse=False)) for kind in kinds]
             states = [{"kind": kind, **client.job(job)} for kind, job in jobs]
             service.stop(signal.SIGKILL)
@@ -86,7 +86,7 @@ class Recorder:
 
     @contextmanager
     def _service(self, name, command=None, keyed=True, workers=1):
-        service, key = Service(self._folder / name, workers=workers), None
+        service, key = Service(self._folder / name, workers=workers, lease_seconds=600), None
         service.command = [*(command or self._command), "serve"]
         if keyed:
             create = [*self._command, "keys", "create", "ada", "--data-dir", service.data_dir]

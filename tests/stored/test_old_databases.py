@@ -1,5 +1,6 @@
 """What any release stored, this one reads whole. `record.py` made the files beside this one."""
 
+import sqlite3
 import sys
 from contextlib import closing
 
@@ -46,6 +47,8 @@ def upgraded(request, new_service):
         service.data_dir.mkdir()
         file = service.data_dir / "superenum.db"
         file.write_bytes(database)
+        with closing(sqlite3.connect(file)) as old, old:  # The upgrade took an hour.
+            old.execute("UPDATE units SET leased_until = leased_until - 3600")
         if request.param == "postgresql":
             url = request.getfixturevalue("postgres").new_database()
             service.settings["database_url"] = url

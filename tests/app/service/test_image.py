@@ -35,7 +35,8 @@ def make_stand_in(root):
     call(program("debootstrap"), "--variant=minbase", packages, "bookworm", root)
     download = [sys.executable, "-m", "pip", "download", "--dest", root / "wheels"]
     download += ["--python-version", "3.11", "--only-binary", ":all:"]
-    call(*download, "--constraint", ROOT / "constraints.txt", "hatchling", ROOT)
+    # Debian's Python is 3.11.2, and only before 3.11.3 do the Redis clients need async-timeout.
+    call(*download, "--constraint", ROOT / "constraints.txt", "hatchling", "async-timeout", ROOT)
     (root / "etc/pip.conf").write_text("[global]\nno-index = true\nfind-links = /wheels\n")
 
 
