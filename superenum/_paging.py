@@ -1,7 +1,10 @@
 """A job's structures as a sequence that is read a page at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from threading import Thread
 from typing import TYPE_CHECKING, Any, overload
 
 from superenum._patches import Json
@@ -26,19 +29,42 @@ class Pages:
 
     def read(self, start: int = 0, most: int | None = None) -> Iterator[Structure]:
         """From the `start`th match on. Pages grow to a bounded number of atoms."""
-        params, limit = {**self.options, "offset": start}, _FIRST_PAGE
-        while most != 0:
-            params["limit"] = min(limit, most or limit)
-            page = self.connection.ask("GET", f"{self.path}/structures", "items", params=params)
-            items = page["items"]
+        params = {**self.options, "offset": start, "limit": min(_FIRST_PAGE, most or _FIRST_PAGE)}
+        ask = partial(self.connection.ask, "GET", f"{self.path}/structures", "items")
+        page = ask(params=params)
+        while items := page["items"]:
+            most, coming = most and most - len(items), None
+            if page["next_cursor"] is not None and most != 0:
+                sites = max(len(items[-1]["species"]), len(items[-1]["labeling"]), 1)
+                limit = min(4 * params["limit"], _LONGEST_PAGE, _ATOMS_IN_A_PAGE // sites or 1)
+                params = params | {
+                    "cursor": page["next_cursor"],
+                    "limit": min(limit, most or limit),
+                }
+                coming = _meanwhile(partial(ask, params=params))
             setting = replace(self.setting, placeholders=frozenset(page.get("placeholders", ())))
             yield from (Structure(item, setting) for item in items)
-            if page["next_cursor"] is None or not items:
+            if coming is None:
                 return
-            most = most and most - len(items)
-            params["cursor"] = page["next_cursor"]
-            sites = max(len(items[-1]["species"]), len(items[-1]["labeling"]), 1)
-            limit = max(1, min(4 * limit, _LONGEST_PAGE, _ATOMS_IN_A_PAGE // sites))
+            page = coming()
+
+
+def _meanwhile(ask: Callable[..., Json]) -> Callable[[], Json]:
+    """The service makes the next page while this one is used."""
+    answers: list[Json] = []
+
+    def try_once() -> None:
+        with suppress(Exception):  # The caller asks again, and so gets the error itself.
+            answers.append(ask(patient=False))
+
+    thread = Thread(target=try_once, daemon=True)
+    thread.start()
+
+    def answer() -> Json:
+        thread.join()
+        return answers.pop() if answers else ask()
+
+    return answer
 
 
 class Structures(Sequence[Structure]):

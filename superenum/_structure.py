@@ -96,6 +96,8 @@ class Structure(Record):
     def charges(self) -> list[float | None] | None:
         """Of each atom, or None if no charge is known."""
         known = self._setting.charges
+        if not known and all(charge_in(name) is None for name in set(self.species)):
+            return None
         charges = [known[name] if name in known else charge_in(name) for name in self.species]
         return charges if any(charge is not None for charge in charges) else None
 
