@@ -34,8 +34,8 @@ _REMARKS = {
     "groups_not_modelled": "The disorder groups of {} cannot be modelled: they overlap or repeat "
     "themselves, or have no occupancies. Their atoms were read one by one, so structures may "
     "hold broken molecules. Give each orientation its own group and occupancy.",
-    "molecules_may_break": "{} are partly occupied parts of a molecule or complex ion, and the "
-    "file does not say which go together. Structures may hold broken molecules. Give each "
+    "molecules_may_break": "Parts of a molecule or complex ion are partly occupied, and the file "
+    "does not say which go together: {}. Structures may hold broken molecules. Give each "
     "orientation an _atom_site_disorder_group, or keep only one of them.",
 }
 
@@ -61,7 +61,8 @@ def with_groups(
     grouped |= {atom for groups in around for atoms, _ in groups for atom, _ in atoms}
     result = _without(places, grouped)
     remarks["groups_inferred"] += [a for a in table.atoms if a in grouped and a not in table.parts]
-    remarks["molecules_may_break"] += [a for a in _loose(lattice, result) if a not in table.parts]
+    loose = [*remarks["molecules_may_break"], *_loose(lattice, result)]
+    remarks["molecules_may_break"] = [a for a in loose if a not in grouped and a not in table.parts]
     result += _sites(whole + around)
     if (count := sum(len(place.coords) for place in result)) > max_sites:
         raise too_many_sites(f"{count:,} sites with its disorder groups", max_sites)
@@ -95,6 +96,9 @@ def _assemblies(
     )
     found, broken = fragments(lattice, unit, table.parts, hinges)
     remarks["groups_not_modelled"] += [atom for atom in broken if atom in table.parts]
+    remarks["molecules_may_break"] += [
+        atom for atom in broken if atom not in table.parts and atom.element in HYDROGEN
+    ]
     found = [fragment for fragment in found if fragment.group or len(fragment.atoms) > 1]
     if not found:
         return []

@@ -104,10 +104,11 @@ def test_sites_spread_round_a_centre_give_its_orientations(atoms, symbol, a, exp
     ("atoms", "symbol", "a", "columns", "code"),
     [
         ("S 0 0 0 1; O .06 .1 .18 .0833", "'P m -3 m'", 7, PLAIN, "molecules_may_break"),
+        ("O 0 0 0 .8; H1 .1 0 0 .8; H2 0 .1 0 .8", "'P 1'", 7.5, PLAIN, "molecules_may_break"),
         ("C1 0 0 0 .5 A 1; C2 .5 0 0 .5 A 1", "'P 1'", 3, TAGGED, "groups_"),
         ("C1 0 0 0 ? A 1; C2 .1 0 0 ? A 2", "'P 1'", 7, TAGGED, "groups_not_modelled"),
     ],
-    ids=["free rotor", "endless chain", "no occupancies"],
+    ids=["free rotor", "squeezed water", "endless chain", "no occupancies"],
 )
 def test_what_cannot_be_modelled_is_said(atoms, symbol, a, columns, code):
     parsed = read(cif(atoms, symbol, (a, a, a, 90, 90, 90), columns))
