@@ -6,11 +6,11 @@ from core.arrays import FloatArray
 
 _FLAT = 1e-9
 _ROWS = 256
-_MOST = (50_000, 50_000, 50_000, 50_000, 20_000, 10_000, 3_000, 1_000, 500)
+_MOST = (50_000, 50_000, 50_000, 20_000, 6_000, 3_000)
+"""By the dimension that they span. The last is also for any above it."""
 
 
 def most_compositions(compositions: FloatArray) -> int:
-    """A hull's facets grow steeply with the dimension that its compositions span."""
     dimension = int(np.linalg.matrix_rank(compositions - compositions[0], _FLAT))
     return _MOST[min(dimension, len(_MOST) - 1)]
 
@@ -20,8 +20,6 @@ def heights_above_hull(compositions: FloatArray, energies: FloatArray) -> FloatA
 
     The hull is taken in the space that the compositions span, whatever its dimension.
     """
-    from scipy.spatial import ConvexHull  # Slow to import, and few jobs need it.
-
     centred = compositions - compositions.mean(axis=0)
     axes, lengths, _ = np.linalg.svd(centred, full_matrices=False)
     x = axes[:, lengths > _FLAT]
@@ -32,12 +30,30 @@ def heights_above_hull(compositions: FloatArray, energies: FloatArray) -> FloatA
     if not x.size or scale <= _FLAT * max(1.0, np.abs(energies).max()):
         return np.zeros(len(energies))
     points = np.column_stack([x / np.abs(x).max(axis=0), rest / scale])
+    heights = _by_facets(points) if x.shape[1] < len(_MOST) - 1 else _by_mixtures(points)
+    above: FloatArray = np.maximum(heights, 0) * scale
+    return above
+
+
+def _by_facets(points: FloatArray) -> FloatArray:
+    from scipy.spatial import ConvexHull  # Slow to import, and few jobs need it.
+
     planes = ConvexHull(points, qhull_options="Qt Qx Q12").equations
     lower = np.unique(planes[planes[:, -2] < -_FLAT], axis=0)
     lower /= lower[:, -2:-1]
-    heights = [
-        (part @ lower[:, :-1].T + lower[:, -1]).min(axis=1)
-        for part in np.split(points, range(_ROWS, len(points), _ROWS))
-    ]
-    above: FloatArray = np.maximum(np.concatenate(heights), 0) * scale
-    return above
+    parts = np.split(points, range(_ROWS, len(points), _ROWS))
+    return np.concatenate([(part @ lower[:, :-1].T + lower[:, -1]).min(axis=1) for part in parts])
+
+
+def _by_mixtures(points: FloatArray) -> FloatArray:
+    """A linear programme for each point, since in many dimensions the facets are too many."""
+    from scipy.optimize import linprog
+
+    rows, energies = np.vstack([points.T[:-1], np.ones(len(points))]), points[:, -1]
+    options = {"presolve": False, "dual_feasibility_tolerance": 1e-10}
+    heights, useful = np.zeros(len(points)), np.ones(len(points), np.bool_)
+    for i in np.argsort(-energies):
+        best = linprog(energies[useful], A_eq=rows[:, useful], b_eq=rows[:, i], options=options)
+        heights[i] = energies[i] - best.fun
+        useful[i] = heights[i] <= _FLAT
+    return heights

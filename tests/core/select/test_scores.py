@@ -109,6 +109,15 @@ def test_ground_states_are_the_lowest_of_each_composition(name):
         assert one.scores["energy_above_hull"] == pytest.approx(expected, abs=1e-7)
 
 
+def test_a_hull_of_many_species():
+    pure, random = np.eye(7), np.random.default_rng(0)
+    ends, excess = random.normal(size=7), random.normal(size=6)
+    # Each of these mixes a pair of its own, so it competes only with the pure species.
+    mixed = (pure[:-1] + pure[1:]) / 2
+    found = heights_above_hull(np.vstack([pure, mixed]), np.append(ends, mixed @ ends + excess))
+    assert found == pytest.approx([0] * 7 + excess.clip(0).tolist(), abs=1e-9)
+
+
 @pytest.mark.parametrize(
     ("compositions", "energies", "heights"),
     [
