@@ -16,7 +16,7 @@ from core.arrays import AnyArray, FloatArray, IntArray
 from core.crystal.catalog import Catalog
 from core.crystal.exclusions import Conflicts
 
-_EFFORT = {"node_limit": 200, "time_limit": 5.0, "mip_rel_gap": 0.01, "threads": 1}
+_EFFORT = {"node_limit": 200, "time_limit": 3.0, "mip_rel_gap": 0.01, "threads": 1}
 _INFEASIBLE = 2
 _CHORDS = (-32, -8, -4, -2, -1, 0, 1, 2, 4, 8, 32)
 

@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import FloatArray, IntArray
 from core.compositions.neutrality import NEUTRAL_FILE
 from core.compositions.rules import CHARGE_UNIT, OCCUPANCIES, Rule, Rules
+from core.compositions.solutions import coloured
 from core.crystal.exclusions import Conflicts
 from core.crystal.packing import Aim, Bound, UndecidedError, pack
 from core.crystal.species import VACANCY, atoms_of, element_of
@@ -49,19 +50,22 @@ class Fitter:
             if (name := rules.pool_names[pool]) and pool in rules.mixed_pools(name):
                 self.members[name, species][slot] = 1
         self.sites = {name: rules.sublattice_sites(name) for name, _ in self.members}
-        self._named = sum((np.abs(rule.weights) for rule in self._rules(1)), self._no_slots())
-        self.ruled = {
-            name
-            for (name, _), slots in self.members.items()
-            if name not in rules.occupancies and slots @ self._named
-        }
-        """The sublattices whose shares the request's rules decide."""
         self.shares = {key: self._share(*key) for key in self.members}
         for key, slots in self.members.items():
             self._ideal[slots > 0] = self.shares[key] * self.sites[key[0]] / slots.sum()
         self.elements, self._contents, self._fixed = self._element_table()
         self.asked: FloatArray = self._contents @ self._ideal + self._fixed
         """The atoms of each element in the catalog's cell."""
+        self._named = sum((np.abs(rule.weights) for rule in self._rules(1)), self._no_slots())
+        """For each slot, whether a rule has a say in it."""
+        if charges and (self._named.any() or not self._is_neutral()):
+            self._named += np.abs(rules.neutrality(1, charges).weights)
+        self.ruled = {
+            name
+            for (name, _), slots in self.members.items()
+            if name not in rules.occupancies and slots @ self._named
+        }
+        """The sublattices with lists whose shares the request's rules, or its charges, decide."""
 
     def made(self, fit: Fit) -> IntArray:
         atoms: IntArray = self._contents @ fit.slots + self._fixed * fit.size
@@ -96,8 +100,9 @@ class Fitter:
         for (name, species), members in self.members.items():
             aims.append(Aim(members.tolist(), self.shares[name, species] * self.sites[name] * size))
         for row, fixed, asked in zip(self._contents, self._fixed, self.asked, strict=True):
-            if row.any() and asked and not self.ruled:
+            if row.any() and asked and not (self.ruled and chosen):
                 bounds.append(Bound(row.tolist(), 1 - fixed * size, inf))
+            if row.any() and asked and not self.ruled:
                 # An element's total matters more than its place, and a group counts as one.
                 unit = np.gcd.reduce(row)
                 aims.append(Aim((row // unit).tolist(), (asked - fixed) * size / unit, 2))
@@ -107,15 +112,24 @@ class Fitter:
                 found = pack(self.rules.catalog, size, conflicts, [*bounds, *more], aims)
             except UndecidedError:
                 continue
-            if found:
+            if found and self._has_moment(found.slots):
                 error = max((miss.error for miss in self.misses(size, found.slots)), default=0.0)
                 return Fit(size, found.slots, error, more != neutral)
         return None
 
+    def _is_neutral(self) -> bool:
+        return abs(self.net_charge(1)) <= NEUTRAL_FILE * len(self.rules.catalog.sites)
+
+    def _has_moment(self, slots: IntArray) -> bool:
+        spins = self.rules.problem.spins
+        if spins is None or spins.net_moment is None:
+            return True
+        atoms = slots[None].astype(np.int16)
+        return len(coloured(self.rules, atoms, self.rules.limits.max_pairs)) > 0
+
     def _neutral(self, size: int) -> list[Bound]:
         """What makes a cell neutral and keeps it near the occupancies, if those are neutral."""
-        sites = len(self.rules.catalog.sites)
-        if not self.charges or not (self.ruled or abs(self.net_charge(1)) <= NEUTRAL_FILE * sites):
+        if not self.charges or not (self.ruled or self._is_neutral()):
             return []
         rule = self.rules.neutrality(size, self.charges)
         slack = min(rule.high, CHARGE_UNIT // 4)

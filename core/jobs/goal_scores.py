@@ -44,6 +44,8 @@ def known_charges(problem: Problem, catalog: Catalog) -> list[float] | None:
 
 def choose_selection(fitter: Fitter, fit: Fit, count: int, random: bool) -> tuple[Selection, str]:
     """The selection, and a sentence on it."""
+    if not (fitter.members or random):
+        return Selection("first", count), "No site is mixed, so there is nothing to rank."
     objection = "" if random else _against_ewald(fitter, fit)
     if not random and not objection:
         reason = "Ranked by Ewald energy, since every species has a charge."
@@ -93,7 +95,8 @@ def neutralised(problem: Problem, fitter: Fitter, fit: Fit, notices: list[Notice
 
 def in_good_time(problem: Problem, limits: Limits) -> Problem:
     """With annealing where `auto` would choose an exhaustive search that is not brief."""
-    assert problem.select
+    if not (problem.select and problem.select.scored):
+        return problem
     plan = make_plan(problem, limits)
     parent, score = plan.parent, read_score(problem, plan).score
     if plan.summary.total < _SURELY_BRIEF:

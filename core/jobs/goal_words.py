@@ -45,10 +45,14 @@ def on_cell(trial: Trial, choice: Choice, cells: int) -> Iterator[str]:
     fitter, fit, catalog = trial.fitter, choice.fit, trial.fitter.rules.catalog
     near = "exactly" if fit.error < 1e-8 else f"within {_rounded_up(fit.error):g}"
     neutral = fitter.charges and abs(fitter.net_charge(fit.size, fit.slots)) < 0.25
-    meets = f"meets the occupancies {near}{' and is neutral' if neutral else ''}"
+    aim = "composition" if fitter.ruled else "occupancies"
+    meets = f"meets the {aim} {near}{' and is neutral' if neutral else ''}"
     atoms = int(fitter.made(fit).sum())
     if not fitter.rules.problem.choose_supercell:
         yield f"Of the supercells asked for, that of {atoms} atoms {meets}."
+        return
+    if not fitter.members and fit.size == 1:
+        yield f"Took the primitive cell, of {atoms} atoms."
         return
     if cells > 1:
         yield (
@@ -136,6 +140,8 @@ def no_model(trial: Trial) -> RequestError:
     """Why no size has counts with every element that keep the rules."""
     fitter, rules = trial.fitter, trial.fitter.rules
     check_size(rules, 1)
+    if not fitter.elements:
+        return RequestError("no_structures", "The parent has no atoms. Add some.", "parent.sites")
     sizes = range(1, min(rules.largest, 2 * len(trial.sizes) + 64) + 1)
     first = next((fit for size in sizes if (fit := fitter.fit(size))), None)
     if not first:

@@ -1,6 +1,7 @@
 """The size that `order` and `sqs` take: first as near the occupancies as any, then most compact."""
 
 import heapq
+import time
 from bisect import bisect_left
 from collections.abc import Sequence
 from math import ceil, inf
@@ -18,6 +19,8 @@ CHARGED = GRADES.index(0.05) + 0.5
 MOST_ATOMS = 1_000
 """A cell grows no further than this for the sake of a rare element."""
 _MOST_PACKINGS = 8
+_PATIENCE = 5.0
+"""Seconds, after which the first good cell will do. Only near a close packing is it reached."""
 
 
 class Choice(NamedTuple):
@@ -46,6 +49,8 @@ class Trial(NamedTuple):
 def usual_sizes(fitter: Fitter, max_atoms: int, may_grow: bool) -> tuple[range, int | None]:
     """The sizes to choose among, and the most atoms. That is None if the cell has to be larger."""
     atoms, largest = float(fitter.asked.sum()), fitter.rules.largest
+    if not fitter.members and not fitter.rules.catalog.magnetic:
+        largest = min(largest, 1)
     sizes = range(1, min(largest, int((max_atoms + 1) / atoms) if atoms else 1) + 1)
     if fitter.ruled:  # The rules may leave far fewer atoms than equal shares would.
         fixed = len(fitter.rules.catalog.fixed)
@@ -90,8 +95,10 @@ def best_choice(
         return _grade(error), -longest_possible(lattice, surface, size) - 1e-4, size, None
 
     queue = sorted(map(bound, sizes))
-    best, packings = None, 0
+    best, packings, deadline = None, 0, time.process_time() + _PATIENCE
     while queue and not (best and (_rank(best) <= queue[0][:3] or packings >= _MOST_PACKINGS)):
+        if best and time.process_time() > deadline:
+            break
         _, _, size, plain = heapq.heappop(queue)
         packings += plain is not None
         if packings > 4 * _MOST_PACKINGS:

@@ -100,6 +100,22 @@ def test_split_sites_are_rounded_together(api):
         assert separations(lattice, model["frac_coords"] @ lattice).min() > 1.664
 
 
+def test_an_ordered_crystal_is_its_own_model(api):
+    (model,) = api.structures(api.run(propose(api, rock_salt("Mg2+"))["request"]))
+    assert model["species"] == ["Mg2+", "O2-"]
+
+
+def test_charges_decide_the_shares_that_no_rule_does(api):
+    request = rock_salt(["Mg2+", "Li+"], ["O2-", "vacancy"], composition={"Li": "1/4"})
+    assert propose(api, request, max_atoms=40)["formula_made"] == "Mg6 Li2 O7"
+
+
+def test_the_counts_can_have_the_net_moment(api):
+    spins = {"moments": {"Ni": 2}, "net_moment": 0}
+    proposal = propose(api, rock_salt({"Ni": 0.5, "Mg": 0.5}, spins=spins), max_atoms=12)
+    assert made(api, proposal)["Ni"] == 2
+
+
 def test_what_the_request_states_is_kept(api):
     stated = {"avoid_overlap": False, "supercells": [[2, 2, 2]], "name": "mine"}
     select = {"method": "random", "count": 2, "seed": 3}
