@@ -168,11 +168,11 @@ def no_model(trial: Trial) -> RequestError:
 
 
 def _larger(fitter: Fitter, size: int, error: float) -> tuple[Remedy, ...]:
-    """The next size that is neutral if it should be, and has no greater error."""
+    """A larger size that is neutral if it should be, and has no greater error."""
     rules = fitter.rules
     last = min(rules.largest, int(max(MOST_ATOMS / fitter.asked.sum(), 4 * size)))
-    near = (n for n in range(size + 1, last + 1) if (rules.rounding(n) or [0])[0] <= error + 1e-9)
-    for _, larger in zip(range(12), near, strict=False):
+    near = [n for n in range(size + 1, last + 1) if (rules.rounding(n) or [0])[0] <= error + 1e-9]
+    for larger in near[:8] + near[8 :: len(near) // 16 + 1]:
         if (fit := fitter.fit(larger)) and fit.error <= error + 1e-9 and not fit.charged:
             return remedies([only_size(rules, larger)])
     return ()

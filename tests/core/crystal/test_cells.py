@@ -64,6 +64,7 @@ def test_the_chosen_cells_are_the_most_compact_of_a_brute_force(lattice, surface
     assert chosen(replace(problem, choose_supercell=CellChoice(5, count=3))) == sorted(best)
 
 
+@pytest.mark.slow
 def test_a_thousand_atoms_of_fcc_make_the_close_packed_cell():
     dilute = fcc({"Cu": 0.999, "Au": 0.001}, choose_supercell=CellChoice(1000))
     assert chosen(dilute) == [(1000, round(10 * 8**0.5, 6))]

@@ -38,7 +38,9 @@ def legal_orbits(crystal, lattice, allowed, rules, keep_superperiodic):
             yield len(orbit)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize(
+    "seed", [*range(5), *(pytest.param(n, marks=pytest.mark.slow) for n in range(5, 20))]
+)
 def test_random_rules_keep_what_a_brute_force_keeps(seed):
     chance = random.Random(seed)
     lattice, mixed, fixed, surface = PARENTS[seed % len(PARENTS)]

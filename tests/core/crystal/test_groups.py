@@ -65,6 +65,7 @@ def test_a_count_of_atoms_counts_those_in_groups():
     assert {"".join(model.species) for model in found} == {"KKNOO"}
 
 
+@pytest.mark.slow
 def test_the_ewald_energy_counts_every_atom_of_a_group():
     charges = {"K": 1, "N": 3, "O": -2}
     select = Selection("lowest_energy", 100)
