@@ -98,7 +98,7 @@ def first_bar(plan: Plan, bench: Workbench, score: Score, keep: int) -> Key | No
     steps, pairs = int(2 * SET_UP_SECONDS / step) + 20 * keep, list(plan.pairs())[::-1]
     standings = Standings(bench, keep)
     for pair in pairs[:: ceil(len(pairs) / _PILOT_CHAINS)]:
-        chain = Chain(steps, int(2 * steps * step / WORK_SECONDS), (pair.supercell,), False, _ALL)
+        chain = Chain(steps, int(steps * step / WORK_SECONDS), (pair.supercell,), False, _ALL)
         Annealer(bench, score, pair).run(pair, chain, None, standings)
     best = standings.shortlist().keys.tolist()
     return (best[-1][0], best[-1][1] + 1) if len(best) == keep else None
@@ -120,7 +120,7 @@ def _round(state: dict[str, Any], rivals: list[Rival], best: Shortlist) -> list[
             shells = -int(best.keys[0, 0]) + (turn + 1) % 2 if len(best) else _ALL
             tiled = state["method"] != "sqs" and number == 2 and chain % 2 == 0
             seed = state["seed"], number, place, chain
-            order = Chain(steps, int(2 * steps * step / WORK_SECONDS), seed, tiled, shells)
+            order = Chain(steps, int(steps * step / WORK_SECONDS), seed, tiled, shells)
             if not costs or costs[-1] + steps * step / 2 > CHAIN_SECONDS / 4:
                 batches.append([])
                 costs.append(0.0)

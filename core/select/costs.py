@@ -11,7 +11,7 @@ from core.crystal.exclusions import Exclusions
 from core.search.pairs import Pair, Workbench
 from core.select.score import Score
 
-WORK_SECONDS = 1.2e-9
+WORK_SECONDS = 3e-9
 """To change one entry of a field."""
 SET_UP_SECONDS = 3e-3
 """For one chain."""
@@ -55,7 +55,8 @@ def step_seconds(score: Score, size: int, exclusions: Exclusions | None) -> floa
     work = sum(count * k * (4 + 2 * labels * (k - 1)) for count, k in terms) * size / sites
     accepting = (2 * (work + sites) + 4 * _features(score)) * WORK_SECONDS
     trying = (45 + 25 * bool(score.electrostatics) + 0.6 * _features(score) + 13 * shared) * 1e-9
-    return trying + (0.003 if score.alloy else 0.04) * accepting
+    trying += max(sites - 256, 0) * 0.25e-9  # The tables of pairs outgrow the cache.
+    return trying + (0.003 if score.alloy else 0.015) * accepting
 
 
 def field_entries(score: Score, size: int) -> int:
