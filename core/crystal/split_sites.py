@@ -67,14 +67,15 @@ def merge_split_sites(
             )
         )
     if crowded and not problem.avoid_overlap:
+        room = all(partial[i].filled + partial[j].filled <= 1 + SLACK for i, j in pairs.tolist())
         notices.append(
             Notice(
                 "close_sites",
                 f"Sites {listed(f'({group})' for group in crowded)} are closer than {distance:g} Å "
                 "but hold more than one atom between them, so they were not merged. Some "
                 "structures will have atoms that close; lower merge_distance to merge only the "
-                "nearest, or set avoid_overlap.",
-                (AVOID_OVERLAP,),
+                f"nearest, or {'set avoid_overlap' if room else 'check their occupancies'}.",
+                (AVOID_OVERLAP,) * room,
             )
         )
     return [result[index] for index in sorted(result)]

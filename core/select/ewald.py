@@ -47,13 +47,13 @@ def with_fixed_atoms(catalog: Catalog, charges: list[float]) -> Electrostatics:
     return Electrostatics(charges, energy, (weights @ felt[len(fixed) :]).tolist())
 
 
-def pair_matrix(catalog: Catalog, hnf: IntArray, ions: Electrostatics | None = None) -> FloatArray:
+def pair_matrix(catalog: Catalog, hnf: IntArray, ions: Electrostatics) -> FloatArray:
     """The potential at each searched site of a supercell from a unit charge on each other.
 
     The energy of charges q is size × `fixed_energy` + q · `fixed_potentials` + ½ q · this · q.
     """
     snf, right = smith(hnf)
-    points, weights = _points(catalog, ions.charges if ions else [])
+    points, weights = _points(catalog, ions.charges)
     positions = (points[:, None] + representatives(hnf, snf, right)) @ catalog.lattice
     rows = potentials(hnf @ catalog.lattice, points @ catalog.lattice, positions.reshape(-1, 3))
     rows = rows.reshape(len(points), len(points), -1)

@@ -47,7 +47,7 @@ FAULTY = [
     ("occupancies_scaled", cube((A, {"Cu": 0.5, "Au": 0.495}))),
     ("overlapping_sites", cube((A, "Cu"), ([1, 0, 0], "Au"), (B, "O"), (B, "O"))),
     ("split_sites_merged", cube((A, {"Li": 0.25}), (C, {"Li": 0.25}))),
-    ("close_sites", cube((A, {"Li": 0.625}), (C, {"Li": 0.625}))),
+    ("close_sites", cube(*(([x, 0, 0], {"H": 0.5}) for x in (0, 0.18, 0.36, 0.54)))),
     ("atoms_overlap", cube((A, {"Li": 0.25}), ([0.3, 0, 0], {"Li": 0.25}))),
     (
         "sublattice_conflict",
