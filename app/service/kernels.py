@@ -15,7 +15,7 @@ from worker.settings import usable_cores
 
 log = logging.getLogger(__name__)
 
-# Each holds 400 MB, and the largest kernel alone takes as long as three others share.
+# Each holds a few hundred MB, and with more they would all wait for the largest kernel.
 _MOST_COMPILERS = 4
 
 
