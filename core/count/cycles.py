@@ -16,6 +16,7 @@ from core.compiled import kernel
 from core.crystal.permutations import Group, addition_table
 
 _BITS = 15
+_last_operations: dict[object, dict["CycleType", IntArray]] = {}
 
 
 class Cycles(NamedTuple):
@@ -44,10 +45,16 @@ def cycle_index(group: Group, pools: ShortArray, keep_superperiodic: bool) -> di
 
 
 def operations_by_type(group: Group, pools: ShortArray) -> dict[CycleType, IntArray]:
-    types, _, kind = _cycle_types(
-        group.translations, group.rotations, group.turns, pools, *_subgroups((1,))
-    )
-    return {_read(row.tobytes()): np.flatnonzero(kind == i) for i, row in enumerate(types)}
+    """The identity's type is the first. The last answer is kept, for the next composition."""
+    key = group.key, pools.tobytes()
+    if (operations := _last_operations.get(key)) is None:
+        types, _, kind = _cycle_types(
+            group.translations, group.rotations, group.turns, pools, *_subgroups((1,))
+        )
+        operations = {_read(r.tobytes()): np.flatnonzero(kind == i) for i, r in enumerate(types)}
+        _last_operations.clear()
+        _last_operations[key] = operations
+    return operations
 
 
 @lru_cache(maxsize=4096)

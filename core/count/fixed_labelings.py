@@ -20,6 +20,10 @@ class Demand(NamedTuple):
     period: int = 1
 
 
+Choice = tuple[int, tuple[Cycles, ...]]
+"""A way to meet one demand: in how many labelings, and the cycles that are left."""
+
+
 class Renaming(NamedTuple):
     """A class of the renamings that keep a composition, by one of its members."""
 
@@ -33,11 +37,16 @@ class FixedLabelings:
 
     def __init__(self, max_steps: int) -> None:
         self._max_steps = self._steps_left = max_steps
-        self._known: dict[tuple[object, ...], int] = {}
+        self._known: dict[tuple[int, tuple[Demand, ...]], dict[tuple[Cycles, ...], int]] = {}
+        self._choices: dict[tuple[tuple[Cycles, ...], int, Demand], list[Choice]] = {}
 
     def spend(self, steps: int) -> None:
+        self.foresee(steps)
         self._steps_left -= steps
-        if self._steps_left < 0:
+
+    def foresee(self, steps: int) -> None:
+        """Refuses now if at least so many steps are still to come."""
+        if steps > self._steps_left:
             raise too_large(
                 f"The exact count would take over {self._max_steps:,} steps. Fix the composition "
                 "with `counts` or `composition`, or ask for fewer sizes or species."
@@ -45,23 +54,25 @@ class FixedLabelings:
 
     def ways(self, cycles: tuple[Cycles, ...], repeats: int, demands: tuple[Demand, ...]) -> int:
         """The labelings of one pool. Demands in rising order share the most work."""
-        if not demands:
-            return 1
-        key = cycles, repeats, demands
-        if (total := self._known.get(key)) is None:
-            total = self._known[key] = sum(
-                weight * self.ways(rest, repeats, demands[1:])
-                for weight, rest in self.choices(cycles, repeats, demands[0])
-            )
+        if len(demands) < 2:
+            return _all_to(cycles, repeats, demands[0]) if demands else 1
+        choices, later = self.choices(cycles, repeats, demands[0]), demands[1:]
+        self.spend(steps_to_sum(len(choices)))
+        if len(later) == 1 and later[0][1:] == (False, 1):
+            return sum([weight for weight, _ in choices])
+        known, total = self._known.setdefault((repeats, later), {}), 0
+        for weight, rest in choices:
+            if (ways := known.get(rest)) is None:
+                ways = known[rest] = self.ways(rest, repeats, later)
+            total += weight * ways
         return total
 
-    def choices(
-        self, cycles: tuple[Cycles, ...], repeats: int, demand: Demand
-    ) -> list[tuple[int, tuple[Cycles, ...]]]:
-        """Each way to meet one demand: in how many labelings, and the cycles that are left."""
+    def choices(self, cycles: tuple[Cycles, ...], repeats: int, demand: Demand) -> list[Choice]:
         atoms, displaced, period = demand
         if atoms % repeats:
             return []
+        if (known := self._choices.get((cycles, repeats, demand))) is not None:
+            return known
         room = sum(length * number for length, _, number in cycles)
         partial: list[tuple[int, int, tuple[Cycles, ...]]] = [(atoms // repeats * period, 1, ())]
         for length, directions, number in reversed(cycles):
@@ -79,8 +90,9 @@ class FixedLabelings:
                     max(0, -((room - need) // length)), min(most, need // length) + 1
                 )
             ]
-            self.spend(len(partial) + 1)
-        return [(weight, rest) for _, weight, rest in partial]
+            self.spend(len(partial) * 3 // 4)
+        known = self._choices[cycles, repeats, demand] = [choice[1:] for choice in partial]
+        return known
 
     def under(self, cycle_type: CycleType, renaming: Renaming, palette: Palette) -> int:
         """The labelings that an operation fixes when it is followed by a renaming."""
@@ -108,6 +120,19 @@ class FixedLabelings:
                     levels = tuple(palette.renamed(j, other) for other in orbit[name])
                     pools[palette.placed[j][1].pool].append(levels)
             yield Renaming(members, tuple(map(tuple, pools)))
+
+
+def steps_to_sum(choices: int) -> int:
+    return 1 + choices // 4
+
+
+def _all_to(cycles: tuple[Cycles, ...], repeats: int, demand: Demand) -> int:
+    """The labelings in which the last demand takes every cycle that is left."""
+    total = int(demand.atoms % repeats == 0)
+    for length, directions, number in cycles:
+        each = demand.period * (directions if demand.displaced else 1)
+        total *= (each * (length % demand.period == 0)) ** number
+    return total
 
 
 def demands_of(palette: Palette, levels: tuple[tuple[int, ...], ...]) -> tuple[Demand, ...]:

@@ -7,23 +7,24 @@ Burnside's lemma every class is then equally likely, the symmetric ones included
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
-from random import Random
+
+import numpy as np
 
 from core.count.cycles import Cycles, CycleType, operations_by_type
 from core.count.fixed_labelings import Demand, FixedLabelings, Renaming, demands_of
 from core.crystal.permutations import Group
 from core.search.location import EMPTY
 from core.search.tree import Tree
+from core.select.shuffles import Rows, dealt, shuffle_of_sites
+from core.select.tape import Tape, gate
 
-Row = tuple[list[int], list[int]]
-"""The level and the direction of each site."""
-
+_Row = tuple[list[int], list[int]]
 _Orbits = dict[tuple[int, int], list[list[int]]]
 
 
-def pick(random: Random, running_totals: Sequence[int]) -> int:
+def pick(tape: Tape, running_totals: Sequence[int]) -> int:
     """An index in proportion to its weight, exactly, however large the weights."""
-    return bisect_right(running_totals, random.randrange(running_totals[-1]))
+    return bisect_right(running_totals, tape.below(running_totals[-1]))
 
 
 class DixonWilf:
@@ -39,16 +40,36 @@ class DixonWilf:
                 for kind, renaming in self._classes
             )
         )
-        self._identity = self._orbits(0)
+        # The identity's type is the first, and the renaming that changes nothing is the last.
+        high = self._totals[len(renamings) - 1]
+        self._gate = gate(self._totals[-1], high - tree.leaves, high)
+        self._cycles: dict[int, _Orbits] = {}
         self._options: dict[object, tuple[list[int], list[tuple[Cycles, ...]]]] = {}
 
-    def draw(self, random: Random) -> Row:
-        kind, renaming = self._classes[pick(random, self._totals)]
-        return self._fixed_by(int(random.choice(self._operations[kind])), kind, renaming, random)
+    def draws(self, tape: Tape, count: int) -> Rows:
+        """What `draw` would give, in another order. A kernel makes those of the identity."""
+        recipe, plain, others = shuffle_of_sites(self._tree)[0]._replace(gate=self._gate), 0, []
+        rows = np.empty((count, len(recipe.start)), np.int64)
+        while True:
+            plain += tape.fill(recipe, rows[plain : count - len(others)])
+            if plain + len(others) == count:
+                break
+            others.append(self.draw(tape))
+        found = np.array(others, np.int16).reshape(-1, 2, len(self._tree.pools)).transpose(1, 0, 2)
+        parts = zip(dealt(self._tree, rows[:plain]), found, strict=True)
+        return Rows(*map(np.concatenate, parts))
+
+    def draw(self, tape: Tape) -> _Row:
+        kind, renaming = self._classes[pick(tape, self._totals)]
+        operations = self._operations[kind]
+        return self._fixed_by(int(operations[tape.below(len(operations))]), kind, renaming, tape)
 
     def _orbits(self, g: int) -> _Orbits:
         """The cycles of operation g, by pool and length."""
-        image, orbits = self._group.table[g].tolist(), _Orbits()
+        if g in self._cycles:
+            return self._cycles[g]
+        r, t = divmod(g, len(self._group.translations))
+        image, orbits = self._group.translations[t, self._group.rotations[r]].tolist(), _Orbits()
         for site, pool in enumerate(self._tree.pools.tolist()):
             cycle = []
             while image[site] != EMPTY:
@@ -56,23 +77,24 @@ class DixonWilf:
                 image[cycle[-1]], site = EMPTY, image[site]
             if cycle:
                 orbits.setdefault((pool, len(cycle)), []).append(cycle)
+        if len(self._cycles) * len(image) < 500_000:
+            self._cycles[g] = orbits
         return orbits
 
-    def _fixed_by(self, g: int, kind: CycleType, renaming: Renaming, random: Random) -> Row:
+    def _fixed_by(self, g: int, kind: CycleType, renaming: Renaming, tape: Tape) -> _Row:
         sites = len(self._tree.pools)
         labeling, arrows = [0] * sites, [EMPTY] * sites
-        orbits = self._orbits(g) if g else self._identity
-        unused = {key: random.sample(cycles, len(cycles)) for key, cycles in orbits.items()}
+        unused = {key: tape.shuffled(cycles) for key, cycles in self._orbits(g).items()}
         turn = self._group.turns[g // len(self._group.translations)].tolist()
         for pool, (cycles, colours) in enumerate(zip(kind.pools, renaming.levels, strict=True)):
             demands = demands_of(self._tree, colours)
             for i, levels in enumerate(colours):
-                rest = self._choose(cycles, demands[i:], random)
+                rest = self._choose(cycles, demands[i:], tape)
                 for (length, _, before), (_, _, after) in zip(cycles, rest, strict=True):
                     returning = _returning(turn, length) if demands[i].displaced else []
                     for cycle in unused[pool, length][after:before]:
-                        phase = random.randrange(len(levels)) if len(levels) > 1 else 0
-                        direction = random.choice(returning) if returning else EMPTY
+                        phase = tape.below(len(levels)) if len(levels) > 1 else 0
+                        direction = returning[tape.below(len(returning))] if returning else EMPTY
                         for step, site in enumerate(cycle, phase):
                             labeling[site] = levels[step % len(levels)]
                             if returning:
@@ -81,7 +103,7 @@ class DixonWilf:
         return labeling, arrows
 
     def _choose(
-        self, cycles: tuple[Cycles, ...], demands: tuple[Demand, ...], random: Random
+        self, cycles: tuple[Cycles, ...], demands: tuple[Demand, ...], tape: Tape
     ) -> tuple[Cycles, ...]:
         """The cycles that the first demand leaves, in proportion to the labelings that follow."""
         if (cycles, demands) not in self._options:
@@ -89,21 +111,7 @@ class DixonWilf:
             weights = (ways * self._fixed.ways(rest, 1, demands[1:]) for ways, rest in choices)
             self._options[cycles, demands] = list(accumulate(weights)), [r for _, r in choices]
         totals, rests = self._options[cycles, demands]
-        return rests[pick(random, totals) if len(rests) > 1 else 0]
-
-
-def any_labeling(tree: Tree, random: Random) -> Row:
-    """Every labeling equally likely, so each class in proportion to its degeneracy."""
-    atoms: dict[int, list[int]] = {}
-    for j, (count, colour) in enumerate(tree.placed):
-        atoms.setdefault(colour.pool, []).extend([j] * count)
-    for levels in atoms.values():
-        random.shuffle(levels)
-    labeling = [atoms[pool].pop() for pool in tree.pools.tolist()]
-    displaced = [colour.displaced for _, colour in tree.placed]
-    return labeling, [
-        random.randrange(tree.directions) if displaced[j] else EMPTY for j in labeling
-    ]
+        return rests[pick(tape, totals) if len(rests) > 1 else 0]
 
 
 def _returning(turn: list[int], length: int) -> list[int]:

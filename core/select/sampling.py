@@ -1,41 +1,55 @@
 """`random`: distinct structures drawn from a whole request, and stored in the usual order.
 
-Each pair draws from a generator seeded by the job's seed and the pair's identity, so the sample
-does not depend on how pairs are shared among units.
+A sampler works in short steps, and can be saved after any of them. The sample depends on the seed
+alone: not on where it was saved, nor on how pairs are shared among units.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import accumulate
-from random import Random
-from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import IntArray, ShortArray
+from core.arrays import AnyArray, IntArray
 from core.count.certificate import check_count
 from core.count.fixed_labelings import FixedLabelings
-from core.search.canonical import make_canonical
-from core.search.descent import Search, structures_in
-from core.search.location import labelings_at, sort_keys
+from core.search.descent import each_leaf
+from core.search.location import labelings_at
 from core.search.pairs import Pair, Task, Workbench
 from core.search.tree import CAP
-from core.select.dixon_wilf import DixonWilf, Row, any_labeling, pick
+from core.select import least
+from core.select.dixon_wilf import DixonWilf, pick
+from core.select.haul import Haul, Sample
+from core.select.shuffles import Rows, any_labelings
+from core.select.tape import Tape
 
 LIST_BELOW = 4
-"""A pair with at most so many structures for each one wanted is listed: draws would repeat."""
+"""With at most so many structures for each one wanted, they are listed: draws would repeat."""
 ROUND = 256
+STEP = 1e8
+"""About the nanoseconds of a step."""
+PAIR_TIME = 300_000
+"""Those of taking up a pair."""
+
+Saved = Mapping[str, AnyArray]
 
 
-class Sample(NamedTuple):
-    labelings: ShortArray
-    arrows: ShortArray
-    orders: IntArray
+@dataclass(frozen=True)
+class Means:
+    """What a sampler is given."""
+
+    bench: Workbench
+    seed: int
+    count: int
+    leaves: Callable[[Pair, int, int], IntArray]
+    store: Callable[[Pair, Sample], None]
 
 
 def allocate(pairs: Iterable[Pair], total: int, wanted: int, seed: int) -> Iterator[Task]:
     """How many of a uniform sample of `wanted` fall in each pair."""
-    positions = _distinct(Random(f"{seed}"), total, wanted)
+    positions = Tape(f"{seed}").distinct(total, wanted)
     passed = taken = 0
     for pair in pairs:
         passed += pair.structures
@@ -44,98 +58,120 @@ def allocate(pairs: Iterable[Pair], total: int, wanted: int, seed: int) -> Itera
             taken += count
 
 
+def are_listed(bench: Workbench, pairs: list[Pair], wanted: int) -> bool:
+    few = sum(pair.structures for pair in pairs) <= LIST_BELOW * wanted
+    return few and all(bench.tree(pair).leaves < CAP for pair in pairs)
+
+
+def draw_time(bench: Workbench, pair: Pair) -> float:
+    """About the nanoseconds of one draw. Those that an operation fixes are made in Python."""
+    tree, order = bench.tree(pair), bench.group(pair).order
+    symmetric = 1 - min(1, tree.leaves / (pair.structures * order * tree.tie_order))
+    sites = len(tree.pools)
+    return 800 + 30 * sites + least.nanoseconds(tree, order) + symmetric * (20_000 + 800 * sites)
+
+
 class Sampler:
-    def __init__(self, bench: Workbench, seed: int, checkpoint: Callable[[], None]) -> None:
-        self._bench, self._seed, self._checkpoint = bench, seed, checkpoint
-        self._search = Search(bench.space.keep_superperiodic)
+    """`tasks` are whole pairs, or the consecutive parts of those that are listed."""
+
+    def __init__(self, means: Means, tasks: list[Task], saved: Saved) -> None:
+        self.means, self.tasks, self.pairs = means, tasks, [task.pair for task in tasks]
+        self.haul = Haul(means.bench, self.pairs, saved)
+        self.at, self.passed, self.stored = map(int, saved.get("place", (0, 0, 0)))
+        self.tape = Tape(self.seed_text(), saved.get("tape"))
+        self.done = False
+
+    def seed_text(self) -> str:
+        return f"{self.means.seed}"
+
+    def step(self) -> None:
+        raise NotImplementedError
+
+    def progress(self) -> float:
+        return (self.stored + self.haul.count) / self.means.count
+
+    def save(self) -> dict[str, AnyArray]:
+        place = np.array([self.at, self.passed, self.stored])
+        return {"place": place, "tape": self.tape.save(), **self.haul.save()}
+
+    def store(self, pair: Pair, sample: Sample) -> None:
+        self.means.store(pair, sample)
+        self.stored += len(sample.orders)
+
+    def list_part(self) -> tuple[IntArray, IntArray]:
+        """The rank and stabiliser order of every structure of the task at hand."""
+        pair, low, high, _ = self.tasks[self.at]
+        ranks, orders = each_leaf(self.means.leaves(pair, low, high))
+        self.passed += len(ranks)
+        if high == CAP:
+            check_count(self.passed, pair.structures, self.means.bench.describe(pair))
+            self.passed = 0
+        return ranks, orders
+
+
+class Uniform(Sampler):
+    """Each pair has its share of the sample, and a tape of its own."""
+
+    def __init__(self, means: Means, tasks: list[Task], saved: Saved) -> None:
+        super().__init__(means, tasks, saved)
         # Planning has made the same count within its limit.
         self._fixed = FixedLabelings(CAP)
+        self._source: DixonWilf | None = None
+        self._chosen = saved.get("chosen", np.zeros(0, np.int64))
 
-    def uniform(self, pair: Pair, wanted: int) -> Sample:
-        random = Random(f"{self._seed} {pair.supercell} {pair.composition}")
-        tree = self._bench.tree(pair)
-        if pair.structures <= LIST_BELOW * wanted and tree.leaves < CAP:
-            ranks, orders = self._list(pair)
-            chosen = _distinct(random, pair.structures, wanted)
-            return Sample(*labelings_at(tree, ranks[chosen]), orders[chosen])
-        source = DixonWilf(tree, self._bench.group(pair), self._fixed)
-        found: dict[bytes, bytes] = {}
-        while missing := min(wanted - len(found), ROUND):
-            rows = [source.draw(random) for _ in range(missing)]
-            found |= self._canonical(pair, rows)
-        return self._in_order(pair, found)
+    def seed_text(self) -> str:
+        pair = self.pairs[self.at]
+        return f"{self.means.seed} {pair.supercell} {pair.composition}"
 
-    def by_degeneracy(self, pairs: list[Pair], wanted: int) -> Iterator[tuple[Pair, Sample]]:
-        """Draws without replacement, each in proportion to degeneracy."""
-        random = Random(f"{self._seed}")
-        trees = [self._bench.tree(pair) for pair in pairs]
-        few = sum(pair.structures for pair in pairs) <= LIST_BELOW * wanted
-        if few and all(tree.leaves < CAP for tree in trees):
-            yield from self._race(pairs, wanted, random)
+    def progress(self) -> float:
+        return (self.stored + self.haul.count) / sum(t.wanted for t in self.tasks if t.high == CAP)
+
+    def save(self) -> dict[str, AnyArray]:
+        return {**super().save(), "chosen": self._chosen}
+
+    def step(self) -> None:
+        bench, task = self.means.bench, self.tasks[self.at]
+        pair, tree = task.pair, bench.tree(task.pair)
+        if are_listed(bench, [pair], task.wanted):
+            if task.low == 0:
+                self._chosen = np.array(self.tape.distinct(pair.structures, task.wanted))
+            here, (ranks, orders) = self._chosen - self.passed, self.list_part()
+            if len(here := here[(here >= 0) & (here < len(ranks))]):
+                self.store(pair, Sample(*labelings_at(tree, ranks[here]), orders[here]))
+        elif missing := task.wanted - self.haul.count:
+            self._source = self._source or DixonWilf(tree, bench.group(pair), self._fixed)
+            rows = self._source.draws(self.tape, min(missing, int(STEP / draw_time(bench, pair)) + 1))
+            self.haul.add(self.at, self.haul.classes(self.at, rows))
             return
-        totals = list(accumulate(tree.arrangements for tree in trees))
-        found: dict[int, dict[bytes, bytes]] = {}
-        while wanted:
-            sources = [pick(random, totals) for _ in range(min(wanted, ROUND))]
-            for i in sorted(set(sources)):
-                rows = [any_labeling(trees[i], random) for _ in range(sources.count(i))]
-                held = found.setdefault(i, {})
-                wanted += len(held)
-                held |= self._canonical(pairs[i], rows)
-                wanted -= len(held)
-        yield from (
-            (pairs[i], self._in_order(pairs[i], found[i])) for i in sorted(found) if found[i]
-        )
-
-    def _race(
-        self, pairs: list[Pair], wanted: int, random: Random
-    ) -> Iterator[tuple[Pair, Sample]]:
-        """Each structure arrives after an exponential time, at its degeneracy as the rate."""
-        listed, times = [], []
-        for pair in pairs:
-            ranks, orders = self._list(pair)
-            listed.append((ranks, orders))
-            waits = np.array([random.expovariate(1) for _ in range(len(ranks))])
-            times.append(waits * orders / float(self._bench.full_order(pair)))
-        won = np.zeros(sum(map(len, times)), np.bool_)
-        won[np.argsort(np.concatenate(times), kind="stable")[:wanted]] = True
-        for pair, (ranks, orders) in zip(pairs, listed, strict=True):
-            mine, won = won[: len(ranks)], won[len(ranks) :]
-            if mine.any():
-                yield pair, Sample(*labelings_at(self._bench.tree(pair), ranks[mine]), orders[mine])
-
-    def _list(self, pair: Pair) -> tuple[IntArray, IntArray]:
-        """The rank and stabiliser order of every structure."""
-        self._checkpoint()
-        leaves = self._search.run(self._bench.tree(pair), self._bench.group(pair), 0, CAP)
-        check_count(structures_in(leaves), pair.structures, self._bench.describe(pair))
-        lengths = np.maximum(leaves[:, 1], 1)
-        offsets = np.repeat(leaves[:, 0] - (np.cumsum(lengths) - lengths), lengths)
-        return offsets + np.arange(len(offsets)), np.repeat(np.maximum(-leaves[:, 1], 1), lengths)
-
-    def _canonical(self, pair: Pair, rows: list[Row]) -> dict[bytes, bytes]:
-        """The classes that are to be kept, by sort key: stabiliser order, labeling and arrows."""
-        self._checkpoint()
-        tree = self._bench.tree(pair)
-        labelings, arrows = (np.array(part, np.int16) for part in zip(*rows, strict=True))
-        orders, periodic = make_canonical(tree, self._bench.group(pair), labelings, arrows)
-        columns = [orders[:, None].view(np.int16), labelings, arrows][: 3 if tree.directions else 2]
-        found = zip(sort_keys(tree, labelings, arrows), np.hstack(columns), periodic, strict=True)
-        keep = self._bench.space.keep_superperiodic
-        return {key: row.tobytes() for key, row, repeats in found if keep or not repeats}
-
-    def _in_order(self, pair: Pair, found: dict[bytes, bytes]) -> Sample:
-        packed = np.frombuffer(b"".join(found[key] for key in sorted(found)), np.int16)
-        orders, labelings, arrows = np.split(
-            packed.reshape(len(found), -1), [4, 4 + len(self._bench.tree(pair).pools)], axis=1
-        )
-        return Sample(labelings, arrows, orders.copy().view(np.int64)[:, 0])
+        else:
+            self.store(*self.haul.take_first())
+        self.at, self._source = self.at + 1, None
+        self.done = self.at == len(self.tasks)
+        if not self.done:
+            self.tape = Tape(self.seed_text())
 
 
-def _distinct(random: Random, total: int, wanted: int) -> list[int]:
-    """A uniform subset of range(total), sorted, by Floyd's method: `total` may pass 64 bits."""
-    chosen: set[int] = set()
-    for top in range(total - wanted, total):
-        value = random.randrange(top + 1)
-        chosen.add(top if value in chosen else value)
-    return sorted(chosen)
+class ByDegeneracy(Sampler):
+    """Random labelings of all pairs, until enough of their classes are distinct."""
+
+    def __init__(self, means: Means, tasks: list[Task], saved: Saved) -> None:
+        super().__init__(means, tasks, saved)
+        self._totals = list(accumulate(means.bench.tree(pair).arrangements for pair in self.pairs))
+        largest = max(self.pairs, key=lambda pair: (pair.size, pair.structures))
+        each = draw_time(means.bench, largest) + PAIR_TIME * min(1, len(tasks) / 1000)
+        self._rounds = 1 + int(STEP / each / ROUND)
+
+    def step(self) -> None:
+        if not (missing := self.means.count - self.stored - self.haul.count):
+            self.store(*self.haul.take_first())
+            self.done = not self.haul.count
+            return
+        drawn: dict[int, list[Rows]] = {}
+        for _ in range(max(1, min(missing // ROUND, self._rounds))):
+            sources = Counter(pick(self.tape, self._totals) for _ in range(min(missing, ROUND)))
+            for i in sorted(sources):
+                rows = any_labelings(self.means.bench.tree(self.pairs[i]), self.tape, sources[i])
+                drawn.setdefault(i, []).append(rows)
+        for i in sorted(drawn):
+            rows = Rows(*map(np.concatenate, zip(*drawn[i], strict=True)))
+            self.haul.add(i, self.haul.classes(i, rows))
