@@ -123,7 +123,7 @@ class FixedLabelings:
 
 
 def steps_to_sum(choices: int) -> int:
-    return 1 + choices // 4
+    return (choices + 3) // 4
 
 
 def _all_to(cycles: tuple[Cycles, ...], repeats: int, demand: Demand) -> int:

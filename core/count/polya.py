@@ -3,16 +3,23 @@
 With label exchange or spins it is de Bruijn's extension: the average runs over renamings too.
 """
 
+import collections
+from collections.abc import Mapping
+from functools import cached_property
+
 import numpy as np
 
 from core.arrays import AnyArray, IntArray, ShortArray, row_classes
 from core.compositions.palette import Palette
 from core.compositions.spins import own_reverse
 from core.count.cycles import Cycles, CycleType, cycle_index
-from core.count.fixed_labelings import Demand, FixedLabelings, Renaming
+from core.count.fixed_labelings import Demand, FixedLabelings, Renaming, steps_to_sum
 from core.crystal.catalog import Catalog
 from core.crystal.permutations import Group
 from core.errors import CountMismatchError
+
+MANY_KINDS = 1_000
+"""With so many, a count is estimated before it is made."""
 
 
 class Counter:
@@ -52,6 +59,7 @@ class Counter:
 
     def unique(self, group: Group, keep_superperiodic: bool) -> AnyArray:
         index = cycle_index(group, self._catalog.site_pools(self._size), keep_superperiodic)
+        self._fixed.foresee(sum(self._least_steps(t) for t in index if t not in self._known))
         total = np.zeros(1, object)
         for cycle_type, weight in index.items():
             total = total + weight * self._fixed_by(cycle_type)
@@ -78,14 +86,30 @@ class Counter:
             codes = np.sort(compositions[:, columns].astype(np.uint16) * 2 + displaced, axis=1)
             first, classes = row_classes(codes)
             self._fixed.spend(len(first) * len(columns) // 2)
-            demands = [
-                tuple(Demand(code >> 1, bool(code & 1)) for code in row if code > 1)
-                for row in codes[first].tolist()
-            ]
+            by_code = [Demand(code >> 1, bool(code & 1)) for code in range(int(codes.max()) + 1)]
+            demands = [tuple([by_code[c] for c in row if c > 1]) for row in codes[first].tolist()]
             found.append((demands, classes))
         first, kinds = row_classes(np.stack([classes for _, classes in found], axis=1))
         self._pools = [(demands, classes[first]) for demands, classes in found]
         return kinds
+
+    def _least_steps(self, cycle_type: CycleType) -> int:
+        """Those that place the rarest colour of each pool, which no two kinds share."""
+        if self._plain < MANY_KINDS:
+            return 0
+        steps = 0
+        for cycles, rarest in zip(cycle_type.pools, self._rarest, strict=True):
+            for demand, kinds in rarest.items():
+                choices = self._fixed.choices(cycles, cycle_type.repeats, demand)
+                steps += kinds * steps_to_sum(len(choices))
+        return steps + sum(len(demands) // 2 + len(kinds) // 20 for demands, kinds in self._pools)
+
+    @cached_property
+    def _rarest(self) -> list[Mapping[Demand, int]]:
+        return [
+            collections.Counter(demand[0] for demand in demands if len(demand) > 1)
+            for demands, _ in self._pools
+        ]
 
     def _fixed_by(self, cycle_type: CycleType) -> AnyArray:
         if cycle_type not in self._known:

@@ -132,6 +132,7 @@ def _sampler(run: Run, head: Any, saved: Saved) -> Sampler:
 
 
 def gather(state: dict[str, Any], held: bytes, carried: bytes) -> Gathered:
+    """A unit that has more to do carries the spec of the next, whose head ends with its weight."""
     return Gathered(b"", (Unit(carried, unseal(carried)[0][-1]),) if carried else ())
 
 

@@ -100,7 +100,7 @@ class Sampler:
 
     def list_part(self) -> tuple[IntArray, IntArray]:
         """The rank and stabiliser order of every structure of the task at hand."""
-        pair, low, high, _ = self.tasks[self.at]
+        pair, low, high, *_ = self.tasks[self.at]
         ranks, orders = each_leaf(self.means.leaves(pair, low, high))
         self.passed += len(ranks)
         if high == CAP:
