@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import product
+from functools import cache
+from itertools import accumulate, product
 from math import comb, factorial, prod
 from typing import NamedTuple
 
@@ -20,8 +21,12 @@ class Demand(NamedTuple):
     period: int = 1
 
 
-Choice = tuple[int, tuple[Cycles, ...]]
-"""A way to meet one demand: in how many labelings, and the cycles that are left."""
+class Choices(NamedTuple):
+    """The ways to meet one demand."""
+
+    ways: list[tuple[int, tuple[Cycles, ...]]]
+    """For each: in how many labelings, and the cycles that are left."""
+    steps: int
 
 
 class Renaming(NamedTuple):
@@ -38,7 +43,8 @@ class FixedLabelings:
     def __init__(self, max_steps: int) -> None:
         self._max_steps = self._steps_left = max_steps
         self._known: dict[tuple[int, tuple[Demand, ...]], dict[tuple[Cycles, ...], int]] = {}
-        self._choices: dict[tuple[tuple[Cycles, ...], int, Demand], list[Choice]] = {}
+        self._choices: dict[tuple[tuple[Cycles, ...], int, Demand], Choices] = {}
+        self._sums: dict[tuple[Cycles, ...], dict[int, int]] = {}
 
     def spend(self, steps: int) -> None:
         self.foresee(steps)
@@ -56,10 +62,11 @@ class FixedLabelings:
         """The labelings of one pool. Demands in rising order share the most work."""
         if len(demands) < 2:
             return _all_to(cycles, repeats, demands[0]) if demands else 1
-        choices, later = self.choices(cycles, repeats, demands[0]), demands[1:]
-        self.spend(steps_to_sum(len(choices)))
-        if len(later) == 1 and later[0][1:] == (False, 1):
-            return sum([weight for weight, _ in choices])
+        atoms, later = demands[0].atoms, demands[1:]
+        if len(later) == 1 and demands[0][1:] == later[0][1:] == (False, 1):
+            return 0 if atoms % repeats else self._subsets(cycles, atoms // repeats)
+        choices, steps = self.choices(cycles, repeats, demands[0])
+        self.spend(steps)
         known, total = self._known.setdefault((repeats, later), {}), 0
         for weight, rest in choices:
             if (ways := known.get(rest)) is None:
@@ -67,13 +74,27 @@ class FixedLabelings:
             total += weight * ways
         return total
 
-    def choices(self, cycles: tuple[Cycles, ...], repeats: int, demand: Demand) -> list[Choice]:
+    def _subsets(self, cycles: tuple[Cycles, ...], sites: int) -> int:
+        """The sets of cycles that hold so many sites: most of the work, so it lists none."""
+        (length, _, number), rest = cycles[0], cycles[1:]
+        most = min(number, sites // length)
+        if not rest:
+            return 0 if sites % length or most < sites // length else _binomials(number)[most]
+        known, total = self._sums.setdefault(rest, {}), 0
+        self.spend(1 + most // 8)
+        for taken, ways in enumerate(_binomials(number)[: most + 1]):
+            if (others := known.get(left := sites - taken * length)) is None:
+                others = known[left] = self._subsets(rest, left)
+            total += ways * others
+        return total
+
+    def choices(self, cycles: tuple[Cycles, ...], repeats: int, demand: Demand) -> Choices:
         atoms, displaced, period = demand
         if atoms % repeats:
-            return []
+            return Choices([], 0)
         if (known := self._choices.get((cycles, repeats, demand))) is not None:
             return known
-        room = sum(length * number for length, _, number in cycles)
+        room, steps = sum(length * number for length, _, number in cycles), 0
         partial: list[tuple[int, int, tuple[Cycles, ...]]] = [(atoms // repeats * period, 1, ())]
         for length, directions, number in reversed(cycles):
             room -= length * number
@@ -90,8 +111,8 @@ class FixedLabelings:
                     max(0, -((room - need) // length)), min(most, need // length) + 1
                 )
             ]
-            self.spend(len(partial) * 3 // 4)
-        known = self._choices[cycles, repeats, demand] = [choice[1:] for choice in partial]
+            self.foresee(steps := steps + len(partial) + 1)
+        known = self._choices[cycles, repeats, demand] = Choices([c[1:] for c in partial], steps)
         return known
 
     def under(self, cycle_type: CycleType, renaming: Renaming, palette: Palette) -> int:
@@ -122,8 +143,9 @@ class FixedLabelings:
             yield Renaming(members, tuple(map(tuple, pools)))
 
 
-def steps_to_sum(choices: int) -> int:
-    return (choices + 3) // 4
+@cache
+def _binomials(n: int) -> list[int]:
+    return list(accumulate(range(n), lambda ways, k: ways * (n - k) // (k + 1), initial=1))
 
 
 def _all_to(cycles: tuple[Cycles, ...], repeats: int, demand: Demand) -> int:

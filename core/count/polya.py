@@ -13,7 +13,7 @@ from core.arrays import AnyArray, IntArray, ShortArray, row_classes
 from core.compositions.palette import Palette
 from core.compositions.spins import own_reverse
 from core.count.cycles import Cycles, CycleType, cycle_index
-from core.count.fixed_labelings import Demand, FixedLabelings, Renaming, steps_to_sum
+from core.count.fixed_labelings import Demand, FixedLabelings, Renaming
 from core.crystal.catalog import Catalog
 from core.crystal.permutations import Group
 from core.errors import CountMismatchError
@@ -100,14 +100,13 @@ class Counter:
         steps = 0
         for cycles, rarest in zip(cycle_type.pools, self._rarest, strict=True):
             for demand, kinds in rarest.items():
-                choices = self._fixed.choices(cycles, cycle_type.repeats, demand)
-                steps += kinds * steps_to_sum(len(choices))
+                steps += kinds * self._fixed.choices(cycles, cycle_type.repeats, demand).steps
         return steps + sum(len(demands) // 2 + len(kinds) // 20 for demands, kinds in self._pools)
 
     @cached_property
     def _rarest(self) -> list[Mapping[Demand, int]]:
         return [
-            collections.Counter(demand[0] for demand in demands if len(demand) > 1)
+            collections.Counter(demand[0] for demand in demands if len(demand) > 2)
             for demands, _ in self._pools
         ]
 

@@ -107,7 +107,7 @@ class DixonWilf:
     ) -> tuple[Cycles, ...]:
         """The cycles that the first demand leaves, in proportion to the labelings that follow."""
         if (cycles, demands) not in self._options:
-            choices = self._fixed.choices(cycles, 1, demands[0])
+            choices = self._fixed.choices(cycles, 1, demands[0]).ways
             weights = (ways * self._fixed.ways(rest, 1, demands[1:]) for ways, rest in choices)
             self._options[cycles, demands] = list(accumulate(weights)), [r for _, r in choices]
         totals, rests = self._options[cycles, demands]
