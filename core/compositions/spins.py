@@ -14,7 +14,7 @@ SAME_MOMENT = 1e-6
 
 
 def with_spins(catalog: Catalog, all_up: ShortArray, net: float | None, most: int) -> ShortArray:
-    """Each way to turn some atoms down that leaves the `net` moment, the most up first."""
+    """Each way to turn some atoms down that leaves the `net` moment, in falling order."""
     if not catalog.magnetic:
         return all_up
     low, high = (0.0, np.inf) if net is None else (net, net)
@@ -42,7 +42,7 @@ def with_spins(catalog: Catalog, all_up: ShortArray, net: float | None, most: in
     excess = _excess(catalog, rows)
     first = excess[np.arange(len(rows)), (excess != 0).argmax(axis=1)]
     kept: ShortArray = rows[(total > SAME_MOMENT) | (first >= 0)]
-    return kept
+    return kept[np.lexsort(-kept.T[::-1])]
 
 
 def own_reverse(catalog: Catalog, compositions: ShortArray) -> AnyArray:

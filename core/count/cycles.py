@@ -36,9 +36,9 @@ class CycleType(NamedTuple):
 
 def cycle_index(group: Group, pools: ShortArray, keep_superperiodic: bool) -> dict[CycleType, int]:
     """Each cycle type's weight. Fixed labelings, so weighted, sum to the count times the order."""
-    subgroups = _subgroups((1,) if keep_superperiodic else group.snf)
+    among = subgroups((1,) if keep_superperiodic else group.snf)
     types, weights, _ = _cycle_types(
-        group.translations, group.rotations, group.turns, pools, *subgroups
+        group.translations, group.rotations, group.turns, pools, *among
     )
     found = zip(types, weights.tolist(), strict=True)
     return {_read(row.tobytes()): weight for row, weight in found if weight}
@@ -49,7 +49,7 @@ def operations_by_type(group: Group, pools: ShortArray) -> dict[CycleType, IntAr
     key = group.key, pools.tobytes()
     if (operations := _last_operations.get(key)) is None:
         types, _, kind = _cycle_types(
-            group.translations, group.rotations, group.turns, pools, *_subgroups((1,))
+            group.translations, group.rotations, group.turns, pools, *subgroups((1,))
         )
         operations = {_read(r.tobytes()): np.flatnonzero(kind == i) for i, r in enumerate(types)}
         _last_operations.clear()
@@ -68,7 +68,7 @@ def _read(row: bytes) -> CycleType:
 
 
 @lru_cache(maxsize=256)
-def _subgroups(snf: tuple[int, ...]) -> tuple[AnyArray, AnyArray]:
+def subgroups(snf: tuple[int, ...]) -> tuple[AnyArray, AnyArray]:
     """The members of each subgroup of square-free exponent, smallest first, and its subgroups."""
     add = addition_table(snf)
     size = len(add)

@@ -14,7 +14,7 @@ import numpy as np
 from core.arrays import AnyArray, IntArray, ShortArray, as_words
 from core.compositions.palette import Palette
 from core.count.conflict_graph import ConflictGraph, Kind, ruled_kinds
-from core.count.cycles import _subgroups
+from core.count.cycles import subgroups
 from core.count.packings import count_packings
 from core.crystal.catalog import Catalog
 from core.crystal.exclusions import Conflicts
@@ -44,7 +44,7 @@ class LegalLabelings:
         self._catalog, self._group, self._conflicts = catalog, group, conflicts
         self._pools = catalog.site_pools(size)
         self._kinds = ruled_kinds(catalog, self._pools, conflicts)
-        self._holds, contains = _subgroups((1,) if superperiodic else group.snf)
+        self._holds, contains = subgroups((1,) if superperiodic else group.snf)
         self._orders: list[int] = self._holds.sum(axis=1).tolist()
         self._mobius = np.ones(len(contains), np.int64)
         for k in range(1, len(contains)):

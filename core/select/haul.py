@@ -40,7 +40,7 @@ class Haul:
         return {"holders": holders, "records": np.frombuffer(data, np.uint8)}
 
     def classes(self, i: int, rows: Rows) -> list[bytes]:
-        """The record of each row of pair i, less those that are dropped as superperiodic."""
+        """The record of each row of pair i. It is empty if that is dropped as superperiodic."""
         tree = self._bench.tree(self._pairs[i])
         orders, periodic = make_least(tree, self._bench.group(self._pairs[i]), *rows)
         parts = [orders.astype("<i4")[:, None].view(np.uint8)]
@@ -48,13 +48,17 @@ class Haul:
         if tree.arrows:
             directions = rows.arrows[rows.arrows != EMPTY].reshape(-1, tree.arrows)
             parts.append(directions.astype("<i2").view(np.uint8))
-        packed = np.hstack(parts)[~periodic | self._bench.space.keep_superperiodic]
-        return list(packed.view(f"V{packed.shape[1]}").ravel().tolist())
+        packed = np.hstack(parts)
+        records: list[bytes] = packed.view(f"V{packed.shape[1]}").ravel().tolist()
+        for row in () if self._bench.space.keep_superperiodic else np.flatnonzero(periodic):
+            records[row] = b""
+        return records
 
     def add(self, i: int, records: Sequence[bytes]) -> None:
         held = self._records.setdefault(i, {})
         self.count -= len(held)
         held |= dict.fromkeys(records)
+        held.pop(b"", None)
         self.count += len(held)
 
     def take_first(self) -> tuple[Pair, Sample]:

@@ -12,9 +12,10 @@ from itertools import accumulate
 
 import numpy as np
 
-from core.arrays import AnyArray, IntArray
+from core.arrays import AnyArray, IntArray, ShortArray
 from core.count.certificate import check_count
 from core.count.fixed_labelings import FixedLabelings
+from core.crystal.problem import Selection
 from core.search.descent import each_leaf
 from core.search.location import labelings_at
 from core.search.pairs import Pair, Task, Workbench
@@ -41,10 +42,14 @@ class Means:
     """What a sampler is given."""
 
     bench: Workbench
-    seed: int
-    count: int
+    select: Selection
     leaves: Callable[[Pair, int, int], IntArray]
+    first_legal: Callable[[Workbench, Pair, int, int], ShortArray | None]
     store: Callable[[Pair, Sample], None]
+
+    @property
+    def count(self) -> int:
+        return self.select.count
 
 
 def allocate(pairs: Iterable[Pair], total: int, wanted: int, seed: int) -> Iterator[Task]:
@@ -63,12 +68,13 @@ def are_listed(bench: Workbench, pairs: list[Pair], wanted: int) -> bool:
     return few and all(bench.tree(pair).leaves < CAP for pair in pairs)
 
 
-def draw_time(bench: Workbench, pair: Pair) -> float:
+def draw_time(bench: Workbench, pair: Pair, canonical: bool = True) -> float:
     """About the nanoseconds of one draw. Those that an operation fixes are made in Python."""
     tree, order = bench.tree(pair), bench.group(pair).order
     symmetric = 1 - min(1, tree.leaves / (pair.structures * order * tree.tie_order))
     sites = len(tree.pools)
-    return 800 + 30 * sites + least.nanoseconds(tree, order) + symmetric * (20_000 + 800 * sites)
+    drawing = 300 + 30 * sites + symmetric * (20_000 + 800 * sites)
+    return drawing + canonical * (1_000 + least.nanoseconds(tree, order))
 
 
 class Sampler:
@@ -82,7 +88,7 @@ class Sampler:
         self.done = False
 
     def seed_text(self) -> str:
-        return f"{self.means.seed}"
+        return f"{self.means.select.seed}"
 
     def step(self) -> None:
         raise NotImplementedError
@@ -121,7 +127,7 @@ class Uniform(Sampler):
 
     def seed_text(self) -> str:
         pair = self.pairs[self.at]
-        return f"{self.means.seed} {pair.supercell} {pair.composition}"
+        return f"{self.means.select.seed} {pair.supercell} {pair.composition}"
 
     def progress(self) -> float:
         return (self.stored + self.haul.count) / sum(t.wanted for t in self.tasks if t.high == CAP)
@@ -140,7 +146,8 @@ class Uniform(Sampler):
                 self.store(pair, Sample(*labelings_at(tree, ranks[here]), orders[here]))
         elif missing := task.wanted - self.haul.count:
             self._source = self._source or DixonWilf(tree, bench.group(pair), self._fixed)
-            rows = self._source.draws(self.tape, min(missing, int(STEP / draw_time(bench, pair)) + 1))
+            draws = min(missing, int(STEP / draw_time(bench, pair)) + 1)
+            rows = self._source.draws(self.tape, draws)
             self.haul.add(self.at, self.haul.classes(self.at, rows))
             return
         else:

@@ -1,3 +1,4 @@
+import hashlib
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
@@ -9,7 +10,7 @@ from scipy.stats import chisquare
 
 from core.count.fixed_labelings import FixedLabelings
 from core.crystal.problem import Displacements, Problem, Selection, Site
-from core.jobs import batching, scheduling
+from core.jobs import batching, relay, sampled, scheduling
 from core.jobs.plan import make_plan
 from core.jobs.scheduling import prepare
 from core.jobs.specs import read_context
@@ -17,7 +18,11 @@ from core.limits import Limits
 from core.search.canonical import make_canonical
 from core.search.pairs import Workbench
 from core.search.tree import Tree
-from core.select.dixon_wilf import DixonWilf, any_labeling
+from core.select import sampling
+from core.select.dixon_wilf import DixonWilf
+from core.select.least import make_least
+from core.select.shuffles import any_labelings
+from core.select.tape import Tape
 from tests.core.crystals import (
     CUBE,
     ORIGIN,
@@ -76,13 +81,14 @@ def test_dixon_wilf_is_uniform_and_random_labelings_are_not(name):
     plan, listed = make_plan(SINGLE_PAIRS[name], Limits()), structures(SINGLE_PAIRS[name])
     (pair,) = plan.pairs()
     tree = Tree(plan.parent.catalog, pair.size, pair.composition, name == "exchange")
-    group, random = plan.parent.action.group(np.reshape(pair.hnf, (3, 3))), Random(1)
+    group, tape = plan.parent.action.group(np.reshape(pair.hnf, (3, 3))), Tape("1")
     degeneracies = {structure.key[1:]: structure.degeneracy for structure in listed}
 
-    def tally(draw):
-        rows = [draw() for _ in range(60 * len(listed))]
-        labelings, arrows = (np.array(part, np.int16) for part in zip(*rows, strict=True))
-        orders, _ = make_canonical(tree, group, labelings, arrows)
+    def tally(rows):
+        labelings, arrows = (part.copy() for part in rows)
+        orders, periodic = make_canonical(tree, group, labelings, arrows)
+        assert np.array_equal(make_least(tree, group, *rows), (orders, periodic))
+        assert np.array_equal(rows, (labelings, arrows))
         keys = [
             (tuple(a), tuple(b))
             for a, b in zip(tree.species[labelings].tolist(), arrows.tolist(), strict=True)
@@ -91,8 +97,8 @@ def test_dixon_wilf_is_uniform_and_random_labelings_are_not(name):
         return Counter(keys)
 
     source = DixonWilf(tree, group, FixedLabelings(10**9))
-    assert p_value(tally(lambda: source.draw(random)), degeneracies) > 0.001
-    naive = tally(lambda: any_labeling(tree, random))
+    assert p_value(tally(source.draws(tape, 60 * len(listed))), degeneracies) > 0.001
+    naive = tally(any_labelings(tree, tape, 60 * len(listed)))
     assert p_value(naive, degeneracies) < 1e-9
     assert p_value(naive, degeneracies, list(degeneracies.values())) > 0.001
 
@@ -145,6 +151,41 @@ def test_a_seed_gives_one_sample_however_the_work_is_cut(monkeypatch):
     monkeypatch.setattr(batching, "UNIT", 1)
     assert len(prepare(problem, Limits()).units) > 100
     assert [structure.key for structure in structures(problem)] == expected
+
+
+RELEASED = [
+    (fcc(sizes=(1, 10)), 0, "uniform", "5c63df0a"),
+    (fcc(sizes=(1, 10)), 0, "degeneracy", "8291030e"),
+    (cubic_fcc(2, counts=exactly(Au=16), merge_label_exchange=True), 3, "uniform", "5d8c27fa"),
+    (cubic_fcc(3, tuple("ABCD"), counts=exactly(A=27, B=27, C=27)), 4, "uniform", "c5a0e86d"),
+    (cubic_fcc(3, counts=exactly(Au=4)), 5, "uniform", "769e2ea7"),
+    (fcc(sizes=(4, 8), displacements=ARROW), 6, "uniform", "f66bd51c"),
+    (fcc(sizes=(4, 8), displacements=ARROW), 6, "degeneracy", "a8e55dc6"),
+]
+
+
+@pytest.mark.parametrize("in_legs", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("problem", "seed", "weighting", "digest"), RELEASED)
+def test_a_seed_gives_the_first_release_s_sample(
+    problem, seed, weighting, digest, in_legs, monkeypatch
+):
+    if in_legs:
+        monkeypatch.setattr(sampled, "LONG", 0)
+        monkeypatch.setattr(relay, "LEG_SECONDS", 1e-9)
+        monkeypatch.setattr(sampling, "STEP", 1e6)
+    found = structures(replace(problem, select=Selection("random", 700, seed, weighting)))
+    text = repr([(structure.key, structure.degeneracy) for structure in found])
+    assert hashlib.md5(text.encode()).hexdigest()[:8] == digest
+
+
+def test_a_tape_is_read_as_python_reads_its_generator():
+    tape, random = Tape("7"), Random("7")
+    for limit in (1, 2, 5, 2**31, 2**32 - 1, 2**32, 2**64, 3**200):
+        assert [tape.below(limit) for _ in range(99)] == [
+            random.randrange(limit) for _ in range(99)
+        ]
+        tape = Tape("", tape.save())
+    assert tape.waits(5).tolist() == pytest.approx([random.expovariate(1) for _ in range(5)])
 
 
 @pytest.mark.parametrize("method", ["first", "random"])
