@@ -9,9 +9,10 @@ const FONT = "Helvetica, Arial, sans-serif";
 
 /**
  * A square canvas that the ball fills. `wedges` are {name, colour, share}: one for an atom, and
- * several for a mixed site. A vacancy is white with a dashed rim.
+ * several for a mixed site. A vacancy is white with a dashed rim. A `spin` of 1 or -1 adds an arrow,
+ * and a `tone` from -1 to 1 darkens or bleaches the whole.
  */
-export function paintBall(wedges, { size = 256, named = true, charged = false } = {}) {
+export function paintBall(wedges, { size = 256, named = true, charged = false, spin = 0, tone = 0 } = {}) {
   const canvas = h("canvas", { width: size, height: size });
   const pen = canvas.getContext("2d");
   pen.setTransform(size / 2, 0, 0, size / 2, size / 2, size / 2);
@@ -39,7 +40,10 @@ export function paintBall(wedges, { size = 256, named = true, charged = false } 
   pen.setLineDash(vacant ? [0.4, 0.29] : []);
   pen.stroke();
 
-  if (named && wedges.length === 1) label(pen, wedges[0], [0, 0], 1.5, charged);
+  if (spin) {
+    spinArrow(pen, wedges[0].colour, spin, named ? 0.44 : 0);
+    if (named) label(pen, wedges[0], [-0.26, 0], 1, charged);
+  } else if (named && wedges.length === 1) label(pen, wedges[0], [0, 0], 1.5, charged);
   else if (named) {
     wedges.forEach((wedge, i) => {
       const middle = (arcs[i][0] + arcs[i][1]) / 2;
@@ -47,12 +51,14 @@ export function paintBall(wedges, { size = 256, named = true, charged = false } 
       if (wedge.share / total >= 0.19) label(pen, wedge, at, wedges.length > 2 ? 0.64 : 0.8, charged);
     });
   }
+  pen.fillStyle = tone > 0 ? `rgb(255 255 255 / ${tone})` : `rgb(21 35 45 / ${-tone})`;
+  pen.fillRect(-1, -1, 2, 2);
   return canvas;
 }
 
 /** A small ball to stand beside a name. */
-export function swatch(name, colour) {
-  const canvas = paintBall([{ name, colour, share: 1 }], { size: 40, named: false });
+export function swatch(name, colour, { spin, tone } = {}) {
+  const canvas = paintBall([{ name, colour, share: 1 }], { size: 40, named: false, spin, tone });
   canvas.className = "swatch";
   canvas.setAttribute("aria-hidden", "true");
   return canvas;
@@ -66,6 +72,15 @@ function shade(pen) {
   light.addColorStop(1, "rgb(0 0 0 / 0.36)");
   pen.fillStyle = light;
   pen.fillRect(-1, -1, 2, 2);
+}
+
+function spinArrow(pen, colour, spin, x) {
+  const half = [[0, -0.68], [0.3, -0.12], [0.09, -0.12], [0.09, 0.62]];
+  const outline = [...half, ...half.map(([across, up]) => [-across, up]).reverse()];
+  pen.beginPath();
+  for (const [across, up] of outline) pen.lineTo(x + across, spin * up);
+  pen.fillStyle = isDark(colour) ? "#ffffff" : INK;
+  pen.fill();
 }
 
 function label(pen, { name, colour }, [x, y], width, charged) {

@@ -5,6 +5,8 @@ export const subtract = (u, v) => u.map((x, i) => x - v[i]);
 export const scale = (u, factor) => u.map((x) => x * factor);
 export const dot = (u, v) => u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
 export const length = (u) => Math.sqrt(dot(u, u));
+export const unit = (u) => scale(u, 1 / length(u));
+export const mean = (vectors) => scale(vectors.reduce(add), 1 / vectors.length);
 
 export function cross(u, v) {
   return [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
@@ -40,7 +42,15 @@ export function* translations(low, high) {
   }
 }
 
-/** The fractional step from u to the copy of v that is nearest along each periodic axis. */
-export function shortStep(u, v, surface) {
-  return subtract(v, u).map((x, axis) => (surface && axis === 2 ? x : x - Math.round(x)));
+/** The fractional steps from u to the copies of v around it, `far` cells to each side. */
+export function stepsAround(u, v, surface, far = 1) {
+  const step = subtract(v, u).map((x, axis) => (surface && axis === 2 ? x : x - Math.round(x)));
+  const bound = [far, far, surface ? 0 : far];
+  return Array.from(translations(scale(bound, -1), bound), (shift) => add(step, shift));
+}
+
+/** For each axis, the change of fractional coordinate that a step of one Å can make. */
+export function fractionsPerLength(lattice) {
+  const rows = inverse(lattice);
+  return [0, 1, 2].map((axis) => length(rows.map((row) => row[axis])));
 }

@@ -1,20 +1,25 @@
 // The ways to turn a crystal towards the viewer, as quaternions.
 
-import { cross, length } from "./lattice.js";
+import { cross, length, subtract } from "./lattice.js";
 import { vector } from "./scene.js";
 
 const DEGREE = Math.PI / 180;
 const MOST_COMPARED = 160;
 const END_ON = Math.cos(42 * DEGREE);
 
-/** A slightly oblique view in which few atoms hide each other, and no arrow is seen end on. */
+/**
+ * A surface is seen from above. Anything else gets a slightly oblique view in which few atoms hide
+ * each other, and no arrow or link is seen end on.
+ */
 export function bestView({ model, extent, atoms }) {
   const base = squareOn(model);
-  const arrows = model.atoms.filter((atom) => atom.arrow).map(({ arrow }) => vector(arrow).normalize());
+  const lines = [...model.atoms.map(({ arrow }) => arrow).filter(Boolean), ...model.links.map(([from, to]) => subtract(to, from))];
+  if (model.plane && lines.length === 0) return base;
+  const arrows = lines.map((line) => vector(line).normalize());
   const viewsAt = (tilts) => tilts.map(([pitch, yaw]) => turn(pitch, yaw).multiply(base));
   const sideOn = (view) => arrows.every((arrow) => Math.abs(arrow.clone().applyQuaternion(view).z) < END_ON);
-  const usual = viewsAt(model.surface ? sheetTilts(atoms) : pairs([14, 9, 20, 26], [-20, -14, -27, -33]));
-  const steep = viewsAt(model.surface ? pairs([-48, -60], [-30, 30]) : pairs([14, 26, 40, -20], [-45, 20, 35, 50]));
+  const usual = viewsAt(model.plane ? [[-40, -14], [-48, -12], [-56, -12]] : pairs([14, 9, 20, 26], [-20, -14, -27, -33]));
+  const steep = viewsAt(model.plane ? pairs([-48, -60], [-30, 30]) : pairs([14, 26, 40, -20], [-45, 20, 35, 50]));
   const views = [usual, steep].map((some) => some.filter(sideOn)).find((some) => some.length) ?? usual;
   const balls = extent.slice(0, atoms.length);
   if (balls.length > MOST_COMPARED) return views[0];
@@ -34,9 +39,9 @@ export function turn(pitch, yaw) {
 }
 
 /** A sheet lies in the screen, a parent has c upwards, and a supercell lies along the picture. */
-function squareOn({ lattice, surface, upright }) {
-  const [a, b, c] = lattice;
-  if (surface) return frame(vector(length(b) > 1.01 * length(a) ? b : a), vector(cross(a, b)));
+function squareOn({ lattice, plane, upright }) {
+  const [, b, c] = lattice;
+  if (plane) return frame(vector(plane.right), vector(plane.normal));
   if (upright) return frame(vector(b).projectOnPlane(vector(c)), vector(cross(b, c)));
   const [long, middle] = lattice.toSorted((u, v) => Math.round(1e4 * (length(v) - length(u))));
   return frame(vector(long), vector(cross(long, middle)));
@@ -44,12 +49,6 @@ function squareOn({ lattice, surface, upright }) {
 
 function pairs(pitches, yaws) {
   return pitches.flatMap((pitch) => yaws.map((yaw) => [pitch, yaw]));
-}
-
-/** A flat sheet is seen from above. A tilt shows its layers, and arrows that leave the plane. */
-function sheetTilts(atoms) {
-  const flat = atoms.every((atom) => !atom.arrow && Math.abs(atom.frac[2] - atoms[0].frac[2]) < 1e-4);
-  return flat ? [[0, 0]] : [[-40, -14], [-48, -12], [-56, -12]];
 }
 
 function frame(right, toward) {

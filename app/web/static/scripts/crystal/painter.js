@@ -1,11 +1,13 @@
 // Draws scenes onto ordinary canvases. All share one WebGL context, as browsers allow only a few.
 
 import { bestView } from "./orientation.js";
+import { canRepeat } from "./placement.js";
 import { EDGE, Scene, vector } from "./scene.js";
 
 // In radii of the scene. The camera is far away so that every ball's face is seen square on.
 const DISTANCE = 60;
 const PAPER = 0xffffff;
+const MOST_LENGTHS = 4;
 let renderer;
 
 export function canDraw() {
@@ -60,7 +62,7 @@ export function paint(canvas, scene, camera, outline, room) {
   const size = new THREE.Vector2(width, height).multiplyScalar(ratio).round();
   if (!renderer.getSize(new THREE.Vector2()).equals(size)) renderer.setSize(size.x, size.y, false);
   EDGE.resolution.set(width, height);
-  EDGE.linewidth = width > 260 ? 1.2 : 0.9;
+  EDGE.linewidth = (width > 260 ? 1.2 : 0.9) * (scene.model.plane ? 1.8 : 1);
   renderer.render(scene.root, camera);
 
   Object.assign(canvas, { width: size.x, height: size.y });
@@ -70,8 +72,26 @@ export function paint(canvas, scene, camera, outline, room) {
   return pen;
 }
 
+/** Writes each link's length beside its middle. */
+export function paintLengths(pen, scene, camera, { clientWidth: width, clientHeight: height }) {
+  if (scene.links.length > MOST_LENGTHS) return;
+  Object.assign(pen, { strokeStyle: "#ffffff", fillStyle: "#15232d", lineWidth: 5, lineJoin: "round" });
+  Object.assign(pen, { font: "bold 14px Helvetica, Arial, sans-serif", textAlign: "center", textBaseline: "middle" });
+  for (const ends of scene.links) {
+    const [from, to] = ends.map((end) => {
+      const { x, y } = scene.content.localToWorld(vector(end)).project(camera);
+      return new THREE.Vector2(((1 + x) * width) / 2, ((1 - y) * height) / 2);
+    });
+    const aside = new THREE.Vector2(to.y - from.y, from.x - to.x).normalize().multiply(new THREE.Vector2(42, 26));
+    const { x, y } = from.lerp(to, 0.5).add(aside.y > 0 ? aside.negate() : aside);
+    const text = `${vector(ends[0]).distanceTo(vector(ends[1])).toFixed(2)} Å`;
+    pen.strokeText(text, x, y);
+    pen.fillText(text, x, y);
+  }
+}
+
 export function paintThumbnail(canvas, model) {
-  const scene = new Scene(model, { small: true });
+  const scene = new Scene(model, { small: true, repeat: Boolean(model.plane) && canRepeat(model) });
   const camera = new THREE.OrthographicCamera();
   scene.pivot.quaternion.copy(bestView(scene));
   aim(camera, scene);

@@ -1,21 +1,25 @@
-// A model as a three.js scene: balls, arrows and the cell's edges, centred on the origin.
+// A model as a three.js scene: balls, bonds, arrows, links and the cell's edges, centred on the origin.
 
 import { paintBall } from "./balls.js";
-import { times } from "./lattice.js";
-import { placeAtoms } from "./model.js";
+import { length, scale, subtract } from "./lattice.js";
+import { cornersOf, placeAtoms } from "./placement.js";
 
 export const EDGE = new THREE.LineMaterial({ color: 0x51626e });
 const ARROW = new THREE.MeshBasicMaterial({ color: 0x15232d });
 const UP = new THREE.Vector3(0, 1, 0);
+const LINK = new THREE.MeshBasicMaterial({ color: 0x0b5c8a, fog: false });
+// The radius of a bond, in Å.
+const BOND = 0.1;
 const MOST_FACES = 200;
 const faces = new Map();
 
 export class Scene {
   /** `hidden` holds the ids of kinds to leave out, and a `small` picture has coarser balls. */
-  constructor(model, { repeat = 1, hidden = new Set(), small = false } = {}) {
+  constructor(model, { repeat = false, bonds = true, hidden = new Set(), small = false } = {}) {
     this.model = model;
     this.atoms = placeAtoms(model, repeat).filter((atom) => !hidden.has(atom.kind.id));
     this.corners = cornersOf(model);
+    this.links = model.atoms.some(({ marked, kind }) => marked && hidden.has(kind.id)) ? [] : model.links;
     const ball = ({ position, kind }) => ({ at: vector(position), radius: kind.radius });
     const tip = (atom) => ({ at: along(atom, model.reach), radius: 0.1 * model.reach });
     /** Spheres that together hold all that is drawn. */
@@ -32,7 +36,8 @@ export class Scene {
 
     this.content = new THREE.Group();
     this.content.position.copy(this.centre).negate();
-    this.content.add(edges(this.corners), ...this.#balls(small), ...this.#arrows());
+    const links = sticks(this.links.map(([from, to]) => [from, subtract(to, from)]), 0.018 * this.radius, LINK);
+    this.content.add(edges(this.corners), ...this.#balls(small), ...(bonds ? this.#bonds(hidden) : []), ...this.#arrows(), ...links);
     /** Its quaternion turns the crystal. */
     this.pivot = new THREE.Group().add(this.content);
     this.root = new THREE.Scene().add(this.pivot);
@@ -47,14 +52,24 @@ export class Scene {
   }
 
   #balls(small) {
-    return this.model.kinds.flatMap((kind) => {
+    return looks(this.atoms).flatMap((atoms) => {
+      const { kind, tone } = atoms[0];
       // Without a graphics card, the time to draw goes with the number of facets.
       const wanted = ((small ? 130 : 400) * kind.radius) / this.radius;
-      const segments = Math.round(THREE.MathUtils.clamp(wanted, this.atoms.length > 200 ? 8 : 16, small ? 20 : 32));
-      const atoms = this.atoms.filter((atom) => atom.kind === kind);
+      const segments = Math.round(THREE.MathUtils.clamp(wanted, this.atoms.length > 200 ? 10 : 16, small ? 20 : 32));
       const shape = new THREE.SphereGeometry(kind.radius, segments, Math.ceil(segments * 0.6));
       const place = (atom, matrix) => matrix.makeTranslation(...atom.position);
-      return instances(shape, faceOf(kind), atoms, place);
+      return instances(shape, faceOf(kind.wedges, { charged: kind.charged, spin: kind.spin, tone }), atoms, place);
+    });
+  }
+
+  #bonds(hidden) {
+    return looks(this.atoms).flatMap((atoms) => {
+      const { kind, tone } = atoms[0];
+      const halves = atoms.flatMap(({ position, bonds = [] }) =>
+        bonds.filter((bond) => !hidden.has(bond.kind.id)).map(({ step }) => [position, scale(step, 0.5)]),
+      );
+      return sticks(halves, BOND, faceOf([{ ...kind.wedges[0], share: 1 }], { named: false, tone, size: 32 }));
     });
   }
 
@@ -82,20 +97,31 @@ function along({ position, arrow }, distance) {
   return vector(arrow).setLength(distance).add(vector(position));
 }
 
-/** Corner i has a, b and c as its bits. A surface's cell spans its atoms, and not the vacuum. */
-function cornersOf({ lattice, surface, atoms }) {
-  const heights = surface && atoms.length ? atoms.map((atom) => atom.frac[2]) : [0, 1];
-  const ends = [Math.min(...heights), Math.max(...heights)];
-  return Array.from({ length: ends[1] - ends[0] < 1e-4 ? 4 : 8 }, (_, i) =>
-    times([i & 1, (i >> 1) & 1, ends[i >> 2]], lattice),
-  );
-}
-
 function edges(corners) {
   const ends = corners.flatMap((corner, i) =>
     [1, 2, 4].filter((bit) => i & bit).flatMap((bit) => [...corners[i - bit], ...corner]),
   );
   return new THREE.LineSegments2(new THREE.LineSegmentsGeometry().setPositions(ends), EDGE);
+}
+
+/** The atoms in groups that look alike. */
+function looks(atoms) {
+  const groups = new Map();
+  for (const atom of atoms) {
+    const key = `${atom.kind.id} ${atom.tone || 0}`;
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(atom);
+  }
+  return [...groups.values()];
+}
+
+/** `lines` are [start, step] pairs. */
+function sticks(lines, radius, material) {
+  const shape = new THREE.CylinderGeometry(radius, radius, 1, 7, 1, true).translate(0, 0.5, 0);
+  return instances(shape, material, lines, ([start, step], matrix) => {
+    const turn = new THREE.Quaternion().setFromUnitVectors(UP, vector(step).normalize());
+    matrix.compose(vector(start), turn, vector([1, length(step), 1]));
+  });
 }
 
 function instances(shape, material, atoms, place) {
@@ -110,15 +136,15 @@ function instances(shape, material, atoms, place) {
 }
 
 /** A matcap is looked up by the normal as the camera sees it, so the name always faces the viewer. */
-function faceOf({ wedges, charged }) {
-  const key = JSON.stringify([wedges, charged]);
+function faceOf(wedges, options) {
+  const key = JSON.stringify([wedges, options]);
   if (!faces.has(key)) {
     if (faces.size === MOST_FACES) {
       const [oldest, material] = faces.entries().next().value;
       material.matcap.dispose();
       faces.delete(oldest);
     }
-    const matcap = new THREE.CanvasTexture(paintBall(wedges, { charged }));
+    const matcap = new THREE.CanvasTexture(paintBall(wedges, options));
     faces.set(key, new THREE.MeshMatcapMaterial({ matcap }));
   }
   return faces.get(key);
