@@ -4,9 +4,9 @@ import { askForKey, currentKey } from "./key.js";
 
 /** An error as the API words it. `field` is the dotted path of the field to change, if any. */
 export class Problem extends Error {
-  constructor({ detail, field = null, code = "invalid_request", status = 0 }) {
+  constructor({ detail, field = null, code = "invalid_request", status = 0, remedies = [] }) {
     super(detail);
-    Object.assign(this, { field, code, status });
+    Object.assign(this, { field, code, status, remedies });
   }
 }
 

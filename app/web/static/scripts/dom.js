@@ -2,9 +2,18 @@
 
 /** `tag` may carry classes ("p.hint"). An attribute whose value is a function is a listener. */
 export function h(tag, ...rest) {
+  return build("http://www.w3.org/1999/xhtml", tag, rest);
+}
+
+/** As `h`, for the parts of a drawing. */
+export function svg(tag, ...rest) {
+  return build("http://www.w3.org/2000/svg", tag, rest);
+}
+
+function build(namespace, tag, rest) {
   const [name, ...classes] = tag.split(".");
-  const element = document.createElement(name);
-  if (classes.length) element.className = classes.join(" ");
+  const element = document.createElementNS(namespace, name);
+  element.classList.add(...classes);
   const attributes = rest[0]?.constructor === Object ? rest.shift() : {};
   for (const [key, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(key.replace(/^on/, ""), value);
@@ -27,6 +36,17 @@ export function button(label, onclick, attributes = {}) {
 /** `choices` are [value, label] pairs. */
 export function select(choices, attributes = {}) {
   return h("select", attributes, choices.map(([value, label]) => h("option", { value }, label)));
+}
+
+/** Radio buttons in a row, from [value, label] pairs. Its `value` can be read and set. */
+export function radios(label, choices) {
+  const name = `e${++ids}`;
+  const inputs = choices.map(([value], i) => h("input", { type: "radio", name, value, checked: i === 0 }));
+  const group = h("div.choices", { role: "radiogroup", "aria-label": label }, choices.map(([, text], i) => h("label", inputs[i], text)));
+  return Object.defineProperty(group, "value", {
+    get: () => inputs.find((input) => input.checked).value,
+    set: (value) => (inputs.find((input) => input.value === value).checked = true),
+  });
 }
 
 /** The rows of a definition list, from [term, value] pairs. A row that is false is left out. */

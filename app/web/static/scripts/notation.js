@@ -30,6 +30,11 @@ export function energy(value) {
   return `${value.toFixed(4).replace("-", "−")} eV`;
 }
 
+/** An energy in eV, written in meV. */
+export function millivolts(value) {
+  return `${decimal(1000 * value, Math.abs(value) < 1e-3 ? 3 : 1)} meV`;
+}
+
 export function duration(seconds) {
   if (seconds < 9.95) return `${decimal(seconds, seconds < 1 ? 2 : 1)} s`;
   if (seconds < 90) return `${Math.round(seconds)} s`;
@@ -68,10 +73,12 @@ export function symbol(text) {
   return h("span.symbol", { role: "img", "aria-label": text, title: text }, parts);
 }
 
-/** A [term, value] pair for `facts`. */
-export function groupFact(group) {
-  const term = group.kind === "layer" ? "Layer group" : "Space group";
-  return [term, [symbol(group.symbol), h("span.quiet", ` No. ${group.number}`)]];
+export function groupTerm(group) {
+  return group.kind === "layer" ? "Layer group" : "Space group";
+}
+
+export function groupName(group) {
+  return [symbol(group.symbol), h("span.quiet", ` No. ${group.number}`)];
 }
 
 /** The [term, value] pairs of a cell, for `facts`. */
@@ -86,8 +93,4 @@ export function cellFacts(lattice) {
 /** The API marks code with backticks. */
 export function prose(message) {
   return message.split(/`([^`]+)`/).map((part, i) => (i % 2 ? h("code", part) : part));
-}
-
-export function warningList(warnings) {
-  return warnings.map(({ message }) => h("p.warning", prose(message)));
 }

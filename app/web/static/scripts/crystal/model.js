@@ -58,11 +58,9 @@ export function structureModels({ request, interpretation }) {
   const scale = Math.max(...spacings.values());
 
   return (structure) => {
-    const { lattice, counts } = structure;
+    const { lattice } = structure;
     const atoms = atomsOf(structure);
-    const cells = atoms.length / primitive.sites.length;
-    const isRare = (name) => mixed.has(name) && counts[name] <= (cells * homes(name).length) / 4;
-    const defects = atoms.filter(({ name, arrow }) => arrow || isRare(name));
+    const defects = atoms.filter(({ name, arrow }) => arrow || structure.dilute.includes(name));
     const dilute = !plane && atoms.length > FEW_SITES && defects.length > 0 && defects.length <= MOST_DEFECTS;
     if (dilute) for (const atom of defects) atom.marked = true;
 
@@ -90,7 +88,7 @@ export function structureModels({ request, interpretation }) {
   };
 }
 
-function atomsOf({ species, frac_coords, displacements, magmoms, selective_dynamics, vacancies = [] }) {
+function atomsOf({ species, frac_coords, displacements, magmoms, selective_dynamics, vacancies }) {
   const atoms = frac_coords.map((frac, i) => ({
     name: species[i],
     frac,

@@ -1,10 +1,11 @@
 // A job's state, in a word with a sign, a bar and the time left.
 
+import { speciesOf } from "../crystal/sites.js";
 import { fill, h } from "../dom.js";
-import { brief, counted, duration, species, symbol } from "../notation.js";
+import { counted, duration, species, symbol } from "../notation.js";
+import { holdingsOf, sizeUnit } from "./claims.js";
 
 const SIGNS = { queued: "○", running: "◐", succeeded: "✓", failed: "✕", cancelled: "■" };
-const PARTS = { first: "the first", random: "a random sample", lowest_energy: "the lowest energies" };
 
 export function isActive(job) {
   return job.status === "queued" || job.status === "running";
@@ -14,22 +15,18 @@ export function nameOf(job) {
   return job.name?.trim() || `Job ${job.id.slice(0, 8)}`;
 }
 
-/** What a job is of: "Cu, Au on Fm-3m · sizes 1 to 8". */
+/** What a job is of: "Cu, Au on Fm-3m · 1 to 8 primitive cells". */
 export function subjectOf({ interpretation, request }) {
-  const names = interpretation.species.map((name, i) => [i > 0 && ", ", species(name)]);
+  const names = speciesOf(interpretation.primitive_cell.sites).map((name, i) => [i > 0 && ", ", species(name)]);
   return [names, " on ", symbol(interpretation.space_group.symbol), " · ", scopeOf(request)];
 }
 
-function scopeOf({ sizes, supercells }) {
-  if (sizes) return sizes.min === sizes.max ? `size ${sizes.max}` : `sizes ${sizes.min} to ${sizes.max}`;
+function scopeOf(request) {
+  const { sizes, supercells, choose_supercell: compact } = request;
+  if (sizes) return [sizes.min < sizes.max && `${sizes.min} to `, counted(sizes.max, sizeUnit(request))];
+  if (compact) return `the most compact ${compact.count > 1 ? `${compact.count} cells` : "cell"} of up to ${compact.max_atoms} atoms`;
   if (supercells.length > 1) return `${supercells.length} chosen supercells`;
   return Array.isArray(supercells[0][0]) ? "one chosen supercell" : `supercell ${supercells[0].join("×")}`;
-}
-
-/** The number of structures that the job holds once it has succeeded. */
-export function targetOf({ total_text, request }) {
-  const [total, most] = [BigInt(total_text), BigInt(request.select?.count ?? total_text)];
-  return total < most ? total : most;
 }
 
 export class Status {
@@ -45,14 +42,8 @@ export class Status {
     this.#time.textContent = timeOf(job);
     this.#bar.value = job.progress;
     this.#bar.className = job.status;
-    const target = targetOf(job);
-    const part = target < BigInt(job.total_text);
-    fill(
-      this.#stored,
-      BigInt(job.stored) < target && [brief(job.stored), " of "],
-      counted(target, "structure"),
-      part && h("span.quiet", `, ${PARTS[job.request.select.method]} of `, brief(job.total_text)),
-    );
+    const [amount, part] = holdingsOf(job);
+    fill(this.#stored, amount, part && h("span.quiet", part));
   }
 }
 

@@ -3,8 +3,10 @@
 import { call, newestOnly, report } from "../api.js";
 import { Viewer } from "../crystal/viewer.js";
 import { button, facts, fill, h, idOf } from "../dom.js";
-import { brief, cellFacts, decimal, energy, formula, groupFact, prose, whole } from "../notation.js";
+import { sizeUnit } from "../jobs/claims.js";
+import { brief, cellFacts, counted, decimal, energy, formula, groupName, prose, whole } from "../notation.js";
 import { oneDownload } from "./downloads.js";
+import { figuresOf } from "./figures.js";
 
 export const WIDE = matchMedia("(min-width: 900px)");
 
@@ -17,13 +19,15 @@ export class Detail {
   #newest;
   #job;
   #models;
+  #symmetries;
   #index = null;
 
-  constructor(job, models, onClose, lifetime) {
+  constructor(job, { models, symmetries, conversion }, onClose, lifetime) {
     this.#job = job;
     this.#models = models;
+    this.#symmetries = symmetries;
     this.#newest = newestOnly(lifetime);
-    this.#body = h("div", this.#viewer.element, this.#facts, oneDownload(job, () => this.#index));
+    this.#body = h("div", this.#viewer.element, this.#facts, oneDownload(job, conversion, () => this.#index));
     const top = h("div.title-row", this.#title, button("Close", onClose, { class: "close" }));
     const oncancel = (event) => {
       event.preventDefault();
@@ -41,9 +45,11 @@ export class Detail {
     if (index === null) return;
     const path = `enumerations/${this.#job.id}/structures/${index}`;
     try {
-      const structure = known ?? (await call("GET", path, { signal }));
+      const structure = known ?? (await call("GET", path, { query: { defects: true }, signal }));
       this.#present(structure);
-      this.#list(structure, await symmetryFact(path, signal));
+      const { group, tolerance, reason } = await this.#symmetries.of(index);
+      signal.throwIfAborted();
+      this.#list(structure, group ? [groupName(group), h("span.quiet", ` (within ${tolerance} Å)`)] : h("span.quiet", prose(reason)));
     } catch (error) {
       report(error, ({ message }) => {
         this.#index = null;
@@ -72,34 +78,21 @@ export class Detail {
     fill(this.#notes);
     fill(this.#title, formula(structure.formula), " ", h("span.quiet", `#${whole(structure.index)}`));
     this.#viewer.show(this.#models(structure), structure.formula);
-    const { kind } = this.#job.interpretation.space_group;
-    this.#list(structure, [kind === "layer" ? "Layer group" : "Space group", h("span.quiet", "finding…")]);
+    this.#list(structure, h("span.quiet", "finding…"));
   }
 
   #list(structure, symmetry) {
+    const { request } = this.#job;
     const rows = structure.supercell.map((row) => `[${row.map((n) => decimal(n)).join(" ")}]`);
-    const ranked = structure.energy !== undefined;
+    const source = request.select?.model ? "model" : "Ewald";
     fill(this.#facts, facts([
-      symmetry,
+      [this.#symmetries.term, symmetry],
+      ...figuresOf(structure).map(({ title, text, unit }) => [title, [text(structure), unit && h("span.quiet", ` ${unit}`)]]),
+      structure.energy !== undefined && ["Whole cell", [energy(structure.energy), h("span.quiet", ` ${source} energy`)]],
       ["Degeneracy", brief(structure.degeneracy, 21)],
-      ranked && ["Ewald energy", [energy(structure.energy), h("span.quiet", " for the supercell")]],
-      ranked && ["", [energy(structure.energy_per_primitive_cell), h("span.quiet", " per primitive cell")]],
-      ["Supercell", [rows.join(" "), h("span.quiet", ` size ${structure.size}`)]],
+      ["Size", [counted(structure.size, sizeUnit(request)), ", ", counted(structure.species.length, "atom")]],
+      ["Supercell", rows.join(" ")],
       ...cellFacts(structure.lattice),
     ]));
-  }
-}
-
-async function symmetryFact(path, signal) {
-  try {
-    const { space_group: group, tolerance } = await call("GET", `${path}/symmetry`, { signal });
-    if (!group) return ["Space group", h("span.quiet", "none: every site is vacant")];
-    const [term, value] = groupFact(group);
-    return [term, [value, h("span.quiet", ` (within ${tolerance} Å)`)]];
-  } catch (error) {
-    if (error.name === "AbortError") throw error;
-    let reason;
-    report(error, ({ message }) => (reason = message));
-    return ["Space group", h("span.quiet", prose(reason))];
   }
 }

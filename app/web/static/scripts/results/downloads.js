@@ -20,23 +20,24 @@ const ALL = [
   ["poscar.zip", "POSCARs (zip)", "poscar.zip"],
   ["cif.zip", "CIFs (zip)", "cif.zip"],
   ["extxyz", "Extended XYZ", "xyz"],
+  ["csv", "Table (CSV)", "csv"],
   ["ndjson", "JSON lines", "ndjson"],
   ["struct_enum.out", "struct_enum.out", "struct_enum.out"],
 ];
 const LARGE = 100_000;
 
-export function oneDownload(job, index) {
+export function oneDownload(job, conversion, index) {
   return control(ONE, "Format of this structure", "Download", async (format, ending) => {
     const name = `${job.id.slice(0, 8)}-${index()}.${ending}`;
-    await save(await send("GET", `enumerations/${job.id}/structures/${index()}`, { query: { format } }), name);
+    await save(await send("GET", `enumerations/${job.id}/structures/${index()}`, { query: { format, ...conversion.query } }), name);
   });
 }
 
 /** `scope` gives {filters, count}, where the count may be an upper bound, marked by `atMost`. */
-export function allDownload(job, scope) {
+export function allDownload(job, conversion, scope) {
   return control(ALL, "Format of all structures", "Download all", async (format, ending) => {
     const { filters, count, atMost } = scope();
-    const [path, query] = [`enumerations/${job.id}/export`, { ...filters, format }];
+    const [path, query] = [`enumerations/${job.id}/export`, { ...filters, format, ...conversion.query }];
     const [url, name] = [urlOf(path, query), `${job.id.slice(0, 8)}.${ending}`];
     if (count > LARGE && !(await confirmLarge(url, name, count, atMost))) return;
     const response = await send("GET", path, { query });
@@ -44,6 +45,7 @@ export function allDownload(job, scope) {
     if (currentKey() || count <= LARGE) return save(response, name);
     await response.body.cancel();
     follow(url, nameIn(response) ?? name);
+    warnOf(response);
   });
 }
 
@@ -83,6 +85,12 @@ async function save(response, fallbackName) {
   const url = URL.createObjectURL(await reach(response.blob()));
   follow(url, nameIn(response) ?? fallbackName);
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
+  warnOf(response);
+}
+
+function warnOf(response) {
+  const warning = response.headers.get("superenum-warning");
+  if (warning) tell("About this download", h("p.warning", prose(warning)));
 }
 
 function nameIn(response) {

@@ -1,7 +1,8 @@
 // The gallery's filters, by size and by formula.
 
 import { fill, h, idOf, select } from "../dom.js";
-import { splitIon } from "../notation.js";
+import { sizeUnit } from "../jobs/claims.js";
+import { counted, splitIon } from "../notation.js";
 
 export class Filters {
   #size;
@@ -18,7 +19,7 @@ export class Filters {
       this.#place.go({ size, formula, page: 1, structure: null });
     };
     this.#compositions = job.interpretation.compositions;
-    this.#size = select([["", "any"], ...sizes.map((size) => [size, size])]);
+    this.#size = select([["", "any"], ...sizes.map((size) => [size, counted(size, sizeUnit(job.request))])]);
     this.#formula.setAttribute("list", idOf(this.#known));
     // The box's own cross empties it without a change event.
     this.#formula.addEventListener("input", () => this.#formula.value || onchange());

@@ -1,17 +1,17 @@
-// A page of pictures. Only that page is ever fetched, so the job's size does not matter.
+// A page of structures, as pictures or as a table. Only that page is ever fetched, so the job's size does not matter.
 
 import { call, newestOnly, report } from "../api.js";
-import { canDraw, paintThumbnail } from "../crystal/painter.js";
-import { button, fill, h } from "../dom.js";
+import { button, fill, h, radios } from "../dom.js";
+import { sizeUnit } from "../jobs/claims.js";
 import { isActive } from "../jobs/status.js";
-import { brief, energy, formula, prose, whole } from "../notation.js";
+import { prose, whole } from "../notation.js";
 
 const PAGE = 24;
 const PAGE_OF_LARGE_CELLS = 6;
 const LARGE_CELL = 2000;
 
 export class Gallery {
-  #grid = h("ul.gallery", { "aria-label": "Structures", onkeydown: (event) => this.#step(event) });
+  #holder = h("div.holder");
   #notes = h("div.notes");
   #previous = button("←", () => this.#turnTo(this.#place.page - 1), { "aria-label": "Previous page" });
   #next = button("→", () => this.#turnTo(this.#place.page + 1), { "aria-label": "Next page" });
@@ -19,23 +19,23 @@ export class Gallery {
   #pages = h("span.quiet");
   #more = button("Next page →", () => this.#turnTo(this.#place.page + 1, true), { class: "more" });
   #newest;
-  #models;
+  #layouts;
   #onLoaded;
   #job = null;
   #place = null;
   #asked = null;
   #page = { items: [], next_cursor: null };
-  #unpainted = [];
-  #frame = 0;
 
-  element = h("div.sheet", this.#notes, this.#grid, this.#more);
+  element = h("div.sheet", this.#notes, this.#holder, this.#more);
   pager = h("nav.pager", { "aria-label": "Pages of structures" }, this.#previous, this.#number, this.#pages, this.#next);
+  views = radios("Show as", [["", "Pictures"], ["table", "Table"]]);
 
-  constructor(models, onLoaded, lifetime) {
-    this.#models = models;
+  /** `layouts` is {cards, table}, which each have an `element` and can `lay` structures in it. */
+  constructor(layouts, onLoaded, lifetime) {
+    this.#layouts = layouts;
     this.#onLoaded = onLoaded;
     this.#newest = newestOnly(lifetime);
-    lifetime.addEventListener("abort", () => cancelAnimationFrame(this.#frame));
+    this.views.addEventListener("input", () => this.#place.go({ view: this.views.value }));
   }
 
   get items() {
@@ -46,7 +46,7 @@ export class Gallery {
   get matches() {
     const [job, { size, formula: wanted, filtered }] = [this.#job, this.#place];
     if (!filtered) return job.stored;
-    if (wanted === null && !job.request.select) {
+    if (wanted === null && !job.request.select && job.total_text !== null) {
       const sum = (sizes) => sizes.reduce((total, n) => total + Number(job.by_size[n]), 0);
       const before = sum(Object.keys(job.by_size).filter((n) => n < size));
       return Math.max(0, Math.min(job.stored - before, Number(job.by_size[size] ?? 0)));
@@ -56,8 +56,9 @@ export class Gallery {
   }
 
   get #pageSize() {
-    const { sites, cells_in_input } = this.#job.interpretation.primitive_cell;
-    const largest = Number(Object.keys(this.#job.by_size).at(-1)) * (this.#job.request.sizes ? 1 : cells_in_input);
+    const { request, interpretation, by_size: bySize } = this.#job;
+    const { sites, cells_in_input } = interpretation.primitive_cell;
+    const largest = Number(Object.keys(bySize).at(-1)) * (sizeUnit(request) === "given cell" ? cells_in_input : 1);
     return largest * sites.length > LARGE_CELL ? PAGE_OF_LARGE_CELLS : PAGE;
   }
 
@@ -72,8 +73,9 @@ export class Gallery {
       return;
     }
     const asked = (this.#asked = { which, state, pending: true });
-    const query = { ...place.filters, limit: this.#pageSize, offset: (place.page - 1) * this.#pageSize };
-    this.#grid.setAttribute("aria-busy", !same);
+    const query = { ...place.filters, defects: true, limit: this.#pageSize, offset: (place.page - 1) * this.#pageSize };
+    this.views.value = place.view ?? "";
+    this.#holder.setAttribute("aria-busy", !same);
     try {
       const page = await call("GET", `enumerations/${job.id}/structures`, { query, signal: this.#newest() });
       this.#lay(page, same ? this.items.length : 0);
@@ -86,12 +88,12 @@ export class Gallery {
     }
     if (asked !== this.#asked) return;
     asked.pending = false;
-    this.#grid.setAttribute("aria-busy", false);
+    this.#holder.setAttribute("aria-busy", false);
     this.#onLoaded();
   }
 
   mark(index) {
-    [...this.#grid.querySelectorAll("a")].forEach((card, i) => card.setAttribute("aria-current", this.items[i].index === index));
+    for (const link of this.#holder.querySelectorAll("a")) link.setAttribute("aria-current", Number(link.dataset.index) === index);
   }
 
   #whyEmpty(job) {
@@ -100,42 +102,12 @@ export class Gallery {
     return this.#place.filtered ? "No stored structure matches these filters." : "The job stored no structures.";
   }
 
-  /** The first `kept` cards are on the page already. */
+  /** The first `kept` structures are on the page already. */
   #lay(page, kept) {
     this.#page = page;
-    if (kept === 0) {
-      fill(this.#grid);
-      this.#unpainted = [];
-    }
-    this.#grid.append(...page.items.slice(kept).map((structure) => this.#card(structure)));
-    cancelAnimationFrame(this.#frame);
-    this.#frame = requestAnimationFrame(() => this.#paintNext());
-  }
-
-  #card(structure) {
-    const canvas = canDraw() && h("canvas", { "aria-hidden": "true", width: 0, height: 0 });
-    if (canvas) this.#unpainted.push([canvas, structure]);
-    const { index, size, degeneracy, energy_per_primitive_cell: perCell } = structure;
-    const link = h(
-      "a",
-      { href: this.#place.href({ structure: index }) },
-      canvas,
-      h("span.caption", h("b", formula(structure.formula)), " ", h("span.quiet", `#${whole(index)}`)),
-      " ",
-      h("span.caption.quiet", h("span", `size ${size}`), " ", h("span", "degeneracy ", brief(degeneracy, 7))),
-      perCell !== undefined && [" ", h("span.caption", `${energy(perCell)} per prim. cell`)],
-    );
-    return h("li", link);
-  }
-
-  /** A few in each frame, so that the page answers meanwhile. */
-  #paintNext() {
-    const until = performance.now() + 12;
-    while (this.#unpainted.length && performance.now() < until) {
-      const [canvas, structure] = this.#unpainted.shift();
-      paintThumbnail(canvas, this.#models(structure));
-    }
-    if (this.#unpainted.length) this.#frame = requestAnimationFrame(() => this.#paintNext());
+    const layout = this.#place.view ? this.#layouts.table : this.#layouts.cards;
+    if (!layout.element.isConnected) fill(this.#holder, layout.element);
+    layout.lay(page.items, kept, this.#place);
   }
 
   #describe() {
@@ -164,15 +136,5 @@ export class Gallery {
     if (page !== this.#place.page) this.#place.go({ page, structure: null });
     if (toTop) this.#next.focus();
     return page;
-  }
-
-  #step(event) {
-    const cards = [...this.#grid.querySelectorAll("a")];
-    const across = getComputedStyle(this.#grid).gridTemplateColumns.split(" ").length;
-    const stride = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -across, ArrowDown: across }[event.key];
-    const target = cards[cards.indexOf(event.target) + stride];
-    if (!target || event.altKey || event.metaKey) return;
-    event.preventDefault();
-    target.focus();
   }
 }

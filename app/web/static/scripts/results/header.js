@@ -3,13 +3,16 @@
 import { copyButton } from "../clipboard.js";
 import { button, fill, h } from "../dom.js";
 import { cancelJob, deleteJob } from "../jobs/actions.js";
+import { assuranceOf } from "../jobs/claims.js";
 import { isActive, nameOf, Status, subjectOf } from "../jobs/status.js";
-import { counted, moment, prose, warningList } from "../notation.js";
+import { counted, moment, prose } from "../notation.js";
+import { remedyButtons, warningList } from "../remedies.js";
 
 export class Header {
   #status = new Status();
   #outcome = h("div.notes");
-  #verified = h("span", { title: "The search found as many structures as the independent count." }, " · verified against the count");
+  #assurance = h("p.assurance");
+  #warnings = h("details.warnings");
   #cancel;
   #job;
 
@@ -25,16 +28,22 @@ export class Header {
     });
     const edit = h("a.button", { href: `#/?from=${job.id}` }, "Edit as new");
     const actions = h("div.actions", this.#cancel, copyButton("Copy link", () => location.href), edit, remove);
-    const about = h("p.quiet", subjectOf(job), " · ", moment(job.created_at), this.#verified);
-    const warnings = job.warnings.length > 0 && h("details.warnings", h("summary", counted(job.warnings.length, "warning")), warningList(job.warnings));
-    this.element = h("header.job", h("div.identity", title, about), this.#status.element, actions, warnings, this.#outcome);
+    const about = h("p.quiet", subjectOf(job), " · ", moment(job.created_at));
+    this.element = h("header.job", h("div.identity", title, about, this.#assurance), this.#status.element, actions, this.#warnings, this.#outcome);
   }
 
   show(job) {
+    const { warnings, error } = job;
+    // A remedy changes the request, so it leads back to the form.
+    const apply = (patch) => (location.hash = `#/?${new URLSearchParams({ from: job.id, patch: JSON.stringify(patch) })}`);
+    if (warnings.length !== this.#job?.warnings.length) {
+      fill(this.#warnings, h("summary", counted(warnings.length, "warning")), warningList(warnings, apply)).hidden = warnings.length === 0;
+    }
     this.#job = job;
     this.#status.show(job);
     this.#cancel.hidden = !isActive(job);
-    this.#verified.hidden = !job.verified;
-    fill(this.#outcome, job.error && h("p.fault", { role: "alert" }, prose(job.error.detail)));
+    const assurance = assuranceOf(job);
+    fill(this.#assurance, assurance?.text).classList.toggle("doubtful", Boolean(assurance?.doubtful));
+    fill(this.#outcome, error && h("p.fault", { role: "alert" }, prose(error.detail), remedyButtons(error.remedies ?? [], apply)));
   }
 }

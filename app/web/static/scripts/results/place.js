@@ -6,6 +6,8 @@ export class Place {
     this.jobId = jobId;
     this.size = whole("size") || null;
     this.formula = query.get("formula")?.trim() || null;
+    /** "table", or null for pictures. */
+    this.view = query.get("view") === "table" ? "table" : null;
     this.page = whole("page") || 1;
     /** The index of the structure that is open, or null. */
     this.structure = whole("structure");
@@ -21,8 +23,8 @@ export class Place {
   }
 
   href(changes = {}) {
-    const { size, formula, page, structure } = { ...this, ...changes };
-    const entries = Object.entries({ size, formula, page: page > 1 ? page : null, structure });
+    const { view, size, formula, page, structure } = { ...this, ...changes };
+    const entries = Object.entries({ view, size, formula, page: page > 1 ? page : null, structure });
     const query = String(new URLSearchParams(entries.filter(([, value]) => value !== null && value !== "")));
     return `#/jobs/${this.jobId}${query && "?"}${query}`;
   }

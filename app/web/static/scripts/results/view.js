@@ -3,15 +3,21 @@
 import { call } from "../api.js";
 import { structureModels } from "../crystal/model.js";
 import { fill, h, setTitle } from "../dom.js";
+import { sizeUnit } from "../jobs/claims.js";
 import { poll } from "../jobs/polling.js";
 import { isActive, nameOf } from "../jobs/status.js";
 import { prose } from "../notation.js";
+import { PlotPanel } from "../plots/panel.js";
+import { Cards } from "./cards.js";
+import { Conversion } from "./conversion.js";
 import { Detail, WIDE } from "./detail.js";
 import { allDownload } from "./downloads.js";
 import { Filters } from "./filters.js";
 import { Gallery } from "./gallery.js";
 import { Header } from "./header.js";
 import { Place } from "./place.js";
+import { Symmetries } from "./symmetry.js";
+import { Table } from "./table.js";
 
 export class ResultsView {
   #notes = h("div.notes");
@@ -25,6 +31,7 @@ export class ResultsView {
   #filters;
   #gallery;
   #detail;
+  #plot;
 
   constructor(id, lifetime) {
     this.#id = id;
@@ -60,18 +67,22 @@ export class ResultsView {
 
   #build(job) {
     setTitle(nameOf(job));
-    const models = structureModels(job);
+    const [models, symmetries, conversion] = [structureModels(job), new Symmetries(job, this.#lifetime), new Conversion(job)];
+    const unit = sizeUnit(job.request);
+    const layouts = { cards: new Cards(models, unit, this.#lifetime), table: new Table(symmetries, unit) };
     this.#header = new Header(job, () => this.#refresh());
     this.#filters = new Filters(job);
     this.#filters.show(this.#place);
-    this.#gallery = new Gallery(models, () => this.#loaded(), this.#lifetime);
-    this.#detail = new Detail(job, models, () => this.#place.go({ structure: null }), this.#lifetime);
-    const download = allDownload(job, () => {
+    this.#gallery = new Gallery(layouts, () => this.#loaded(), this.#lifetime);
+    this.#detail = new Detail(job, { models, symmetries, conversion }, () => this.#place.go({ structure: null }), this.#lifetime);
+    this.#plot = new PlotPanel(this.#lifetime);
+    const download = allDownload(job, conversion, () => {
       const { matches } = this.#gallery;
       return { filters: this.#place.filters, count: matches ?? this.#job.stored, atMost: matches === null };
     });
-    const toolbar = h("div.toolbar", this.#filters.element, this.#gallery.pager, download);
-    this.element.append(this.#header.element, h("div.browse", h("div", toolbar, this.#gallery.element), this.#detail.element));
+    const toolbar = h("div.toolbar", this.#gallery.views, this.#filters.element, this.#gallery.pager);
+    const list = h("div", this.#plot.element, h("div.saving", conversion.element, download), toolbar, this.#gallery.element);
+    this.element.append(this.#header.element, h("div.browse", list, this.#detail.element));
     // Enter on the card that is open already skips the rest of the gallery.
     this.#gallery.element.addEventListener("keydown", ({ key, target }) => {
       if (key === "Enter" && target.matches('[aria-current="true"]')) setTimeout(() => this.#detail.focus());
@@ -90,6 +101,7 @@ export class ResultsView {
     const { items } = this.#gallery;
     const index = this.#place.structure ?? (WIDE.matches ? (items[0]?.index ?? null) : null);
     this.#gallery.mark(index);
+    this.#plot.show(this.#job, this.#place, index);
     this.#detail.show(index, items.find((structure) => structure.index === index));
   }
 
