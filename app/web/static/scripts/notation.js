@@ -50,7 +50,7 @@ export function moment(iso) {
 
 export function formula(text) {
   if (!text) return "no atoms";
-  return text.split(/(\d+)/).map((part, i) => (i % 2 ? h("sub", part) : part));
+  return text.split(/([\d.]+)/).map((part, i) => (i % 2 ? h("sub", part) : part));
 }
 
 /** "Fe3+" gives ["Fe", "3+"], and "Fe" gives ["Fe", ""]. */

@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { brief } from "../notation.js";
 
-export function sizeChart(bySize) {
+export function sizeChart(bySize, unit) {
   const rows = Object.entries(bySize);
   if (rows.length < 2) return null;
   const heights = rows.map(([, count]) => logarithm(count));
@@ -16,7 +16,7 @@ export function sizeChart(bySize) {
     bar.style.width = `${100 * share(heights[i])}%`;
     return h("tr", h("th", { scope: "row" }, size), h("td", bar), h("td", brief(count)));
   });
-  const titles = ["Size", logarithmic ? "log scale" : "", "Structures"];
+  const titles = ["Size", `in ${unit}s${logarithmic ? " · bars on a log scale" : ""}`, "Structures"];
   const head = h("tr", titles.map((title) => h("th", { scope: "col" }, title)));
   const table = h("table", h("thead", head), h("tbody", body));
   return h("div.chart", { tabindex: 0, role: "group", "aria-label": "Structures by size" }, table);

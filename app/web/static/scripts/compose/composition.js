@@ -1,18 +1,19 @@
-// Step 4: a row for each species, with its share, its number of atoms, its arrows and its charge.
+// Step 4: a row for each species, with its share, its number of atoms, its charge, moment and arrows.
 
 import { swatch } from "../crystal/balls.js";
-import { speciesOf } from "../crystal/model.js";
 import { paletteOf, VACANCY } from "../crystal/palette.js";
+import { speciesOf } from "../crystal/sites.js";
 import { fill, h } from "../dom.js";
 import { species, splitIon } from "../notation.js";
-import { box, claim, labelled, step } from "./fields.js";
+import { box, claim, hint, labelled, step } from "./fields.js";
 import { readDirections, readNumber, readRange, readShare, writeDirections, writeRange } from "./syntax.js";
 
 const COLUMNS = [
   { path: "composition", title: "Share", empty: "any", read: (text, field) => readRange(text, field, readShare) },
   { path: "counts", title: "Atoms", empty: "any", read: (text, field) => readRange(text, field, readNumber) },
-  { path: "displacements.counts", title: "Displaced", empty: "0", read: readNumber },
   { path: "charges", title: "Charge", empty: "", read: readNumber },
+  { path: "spins.moments", title: "Moment", empty: "", read: readNumber },
+  { path: "displacements.counts", title: "Displaced", empty: "0", read: readNumber },
 ];
 
 export class CompositionStep {
@@ -24,7 +25,14 @@ export class CompositionStep {
     "div.slot",
     { hidden: true },
     h("div.row", labelled("Directions of displacement", this.#directions), labelled("Amplitude", this.#amplitude, "Å")),
-    h("p.hint", "Cartesian, as in ", h("code", "1 1 1; 1 0 0"), ". Their images under the point group are added."),
+    hint("Cartesian, as in `1 1 1; 1 0 0`. The directions that symmetry makes of these are added."),
+  );
+  #netMoment = box("spins.net_moment", { placeholder: "any", inputmode: "decimal", class: "short" });
+  #spins = h(
+    "div.slot",
+    { hidden: true },
+    labelled("Net moment of the supercell", this.#netMoment, "μB"),
+    hint("Each atom with a moment points up or down. A net moment of `0` keeps the antiferromagnetic orderings."),
   );
   /** By key, such as "Fe" or "Fe@B". A row outlives its species, so retyping a name loses nothing. */
   #rows = new Map();
@@ -33,18 +41,18 @@ export class CompositionStep {
 
   constructor() {
     const head = h("div.line.head", { "aria-hidden": "true" }, h("span", "Species"), COLUMNS.map(({ title }) => h("span", title)));
-    const hint = h(
-      "p.hint",
-      "A share is of the sites that may hold the species, and atoms are per supercell. Either takes a value, as in ",
-      h("code", "1/4"), ", or a range, as in ", h("code", "1 to 3"), ".",
+    const help = hint(
+      "A share is of the sites that may hold the species, and atoms are per supercell. Either takes a value, as in `1/4`, " +
+        "or a range, as in `1 to 3`. A moment, in μB, lists magnetic orderings.",
     );
     this.element = step(
       4,
-      "Composition and displacements",
-      [...COLUMNS.map(({ path }) => path), "displacements"],
-      hint,
+      "Composition, spins and displacements",
+      [...COLUMNS.map(({ path }) => path), "spins", "displacements"],
+      help,
       h("div.amounts", head, this.#body),
       h("div.slot", h("label.check", this.#neutral, "Only charge-neutral compositions")),
+      this.#spins,
       this.#arrows,
     );
   }
@@ -52,29 +60,32 @@ export class CompositionStep {
   load(request) {
     this.#rows.clear();
     this.#layout = "";
-    const tables = [request.composition, request.counts, request.displacements?.counts, request.charges];
+    const tables = [request.composition, request.counts, request.charges, request.spins?.moments, request.displacements?.counts];
     tables.forEach((table, column) => {
       for (const [key, value] of Object.entries(table ?? {})) this.#row(key).boxes[column].value = writeRange(value);
     });
     this.#neutral.checked = Boolean(request.charge_neutral);
+    this.#netMoment.value = request.spins?.net_moment ?? "";
     this.#directions.value = writeDirections(request.displacements?.directions);
     this.#amplitude.value = request.displacements?.amplitude ?? "";
   }
 
   read(sites) {
     this.#list(sites);
-    const [composition, counts, displaced, charges] = COLUMNS.map(({ path, read }, column) => {
+    const [composition, counts, charges, moments, displaced] = COLUMNS.map(({ path, read }, column) => {
       const entries = this.#keys.map((key) => [key, read(this.#row(key).boxes[column].value, `${path}.${key}`)]);
       const given = entries.filter(([, value]) => value !== undefined);
       return given.length ? Object.fromEntries(given) : undefined;
     });
+    this.#spins.hidden = !moments;
     this.#arrows.hidden = !displaced;
+    const spins = moments && { moments, net_moment: readNumber(this.#netMoment.value, "spins.net_moment") };
     const displacements = displaced && {
       counts: displaced,
       directions: readDirections(this.#directions.value, "displacements.directions"),
       amplitude: readNumber(this.#amplitude.value, "displacements.amplitude"),
     };
-    return { composition, counts, displacements, charges, charge_neutral: this.#neutral.checked || undefined };
+    return { composition, counts, spins, displacements, charges, charge_neutral: this.#neutral.checked || undefined };
   }
 
   /** Shows the rows that these sites call for, and those of a loaded request that still apply. */
@@ -112,10 +123,10 @@ export class CompositionStep {
   #row(key) {
     if (!this.#rows.has(key)) {
       const boxes = COLUMNS.map(({ path, title, empty }) => box(`${path}.${key}`, { placeholder: empty, "aria-label": `${title}: ${key}` }));
-      const [, , displaced, charge] = boxes;
+      const [, , charge, moment, displaced] = boxes;
       const [, amount, sign] = /^([\d.]*)([+-]?)$/.exec(splitIon(key)[1]) ?? [];
       if (sign) charge.placeholder = `${sign}${amount || 1}`;
-      charge.disabled = key === VACANCY || key.includes("@");
+      charge.disabled = moment.disabled = key === VACANCY || key.includes("@");
       displaced.disabled = splitKey(key)[0] === VACANCY;
       const name = h("span.name");
       this.#rows.set(key, { name, boxes, element: h("div.slot", h("div.line", name, boxes)) });

@@ -5,6 +5,7 @@
 
 import { h, idOf } from "../dom.js";
 import { prose } from "../notation.js";
+import { remedyButtons } from "../remedies.js";
 
 export function claim(element, ...paths) {
   element.dataset.fields = paths.join("\n");
@@ -20,23 +21,36 @@ export function labelled(label, control, ...after) {
   return h("label.field", h("span", label), h("span.entry", control, after));
 }
 
+/** Backticks mark what can be typed. */
+export function hint(text) {
+  return h("p.hint", prose(text));
+}
+
+/** An unseen input for a label to hold. Choosing a file is itself no change to the form. */
+export function filePicker(onFile) {
+  const input = h("input.unseen", { type: "file", oninput: (event) => event.stopPropagation() });
+  input.addEventListener("change", () => {
+    if (input.files[0]) onFile(input.files[0]);
+    input.value = "";
+  });
+  return input;
+}
+
 export function step(number, title, paths, ...content) {
   const heading = h("h2", h("span.number", { "aria-hidden": "true" }, String(number)), title);
   return claim(h("section.step.slot", { "aria-labelledby": idOf(heading) }, heading, content), ...paths);
 }
 
-/** Returns the element that the problem was put beside, or null if none claims its field. */
-export function showFault(form, problem) {
-  const { field } = problem;
-  let [owner, longest] = [null, 0];
-  for (const element of field ? form.querySelectorAll("[data-fields]") : []) {
-    if (element.closest("[hidden]")) continue;
-    for (const path of element.dataset.fields.split("\n")) {
-      if (path.length > longest && `${field}.`.startsWith(`${path}.`)) [owner, longest] = [element, path.length];
-    }
-  }
+/**
+ * Returns the element that the problem was put beside, or null if none claims its field. With
+ * `apply`, its remedies are offered there too.
+ */
+export function showFault(form, problem, apply) {
+  const [named, mended] = [problem.field, firstPath(problem.remedies[0]?.patch)].map((field) => ownerOf(form, field));
+  // A folded option is opened only if the best remedy lies in no box that is in sight.
+  const owner = named?.closest("details:not([open])") ? (mended ?? named) : named;
   if (!owner) return null;
-  const fault = h("p.fault.placed", { role: "alert" }, prose(wording(problem)));
+  const fault = h("p.fault.placed", { role: "alert" }, prose(withoutPath(problem)), apply && remedyButtons(problem.remedies, apply));
   owner.closest(".slot").append(fault);
   owner.closest("details")?.setAttribute("open", "");
   if (owner.matches("input, select")) {
@@ -46,10 +60,26 @@ export function showFault(form, problem) {
   return owner;
 }
 
-/** The message in the form's terms, and without its field's path, which its place gives. */
-export function wording({ field, message }) {
-  const text = message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message;
-  return text.replace(/(?<= )`?sizes\.(min|max)`?/g, (_, end) => `the ${end === "min" ? "smallest" : "largest"} size`);
+/** The message less the field's path that may lead it, which its place gives. */
+export function withoutPath({ field, message }) {
+  return message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message;
+}
+
+function ownerOf(form, field) {
+  let [owner, longest] = [null, 0];
+  for (const element of field ? form.querySelectorAll("[data-fields]") : []) {
+    if (element.closest("[hidden]")) continue;
+    for (const path of element.dataset.fields.split("\n")) {
+      if (path.length > longest && `${field}.`.startsWith(`${path}.`)) [owner, longest] = [element, path.length];
+    }
+  }
+  return owner;
+}
+
+/** The dotted path of the first value that a patch sets. */
+function firstPath(patch) {
+  const [name, value] = (patch?.constructor === Object && Object.entries(patch).find(([, inner]) => inner !== null)) || [];
+  return name && [name, firstPath(value)].filter(Boolean).join(".");
 }
 
 export function clearFaults(form) {

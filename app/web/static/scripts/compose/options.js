@@ -12,6 +12,7 @@ const NUMBERS = [
 ];
 const SWITCHES = [
   ["symmetry.proper_only", "Keep mirror images apart"],
+  ["pool_equal_sites", "Share one count among all sites with equal occupancies"],
   ["merge_label_exchange", "Count once what differs only by renaming species"],
 ];
 
@@ -26,7 +27,7 @@ export class Options {
       "details.step.options",
       h("summary", "More options"),
       NUMBERS.map(([path, label]) => line(path, label, this.#numbers.get(path))),
-      line("keep_superperiodic", "Repeats of a smaller cell (usually kept only in a chosen supercell)", this.#repeats),
+      line("keep_superperiodic", "Repeats of a smaller cell (usually dropped only from a range of sizes)", this.#repeats),
       SWITCHES.map(([path, label]) => line(path, label, this.#switches.get(path))),
     );
   }
@@ -38,7 +39,7 @@ export class Options {
       input.value = value === input.placeholder ? "" : value;
     }
     for (const [path, input] of this.#switches) input.checked = Boolean(valueAt(path));
-    const usual = Boolean(request.supercells);
+    const usual = !request.sizes;
     this.#repeats.value = (request.keep_superperiodic ?? usual) === usual ? "" : String(!usual);
     this.element.open = Object.values(this.read()).some((value) => value !== undefined);
   }
@@ -52,6 +53,7 @@ export class Options {
       occupancy_tolerance: number("occupancy_tolerance"),
       merge_distance: number("merge_distance"),
       keep_superperiodic: this.#repeats.value ? this.#repeats.value === "true" : undefined,
+      pool_equal_sites: on("pool_equal_sites"),
       merge_label_exchange: on("merge_label_exchange"),
       timeout_seconds: number("timeout_seconds"),
     };

@@ -1,13 +1,17 @@
-// Step 1: the parent's picture, cell and symmetry.
+// Step 1: the parent's picture, cell and symmetry, and what a surface needs.
 
 import { Problem } from "../api.js";
-import { determinant, inverse, length, scale, times } from "../crystal/lattice.js";
-import { isSurface, parentModel } from "../crystal/model.js";
+import { determinant, inverse, length, scale, subtract, times } from "../crystal/lattice.js";
+import { parentModel } from "../crystal/model.js";
+import { isSurface } from "../crystal/sites.js";
 import { Viewer } from "../crystal/viewer.js";
-import { facts, fill, h } from "../dom.js";
-import { cellFacts, counted, decimal, groupFact, symbol } from "../notation.js";
+import { button, facts, fill, h, select } from "../dom.js";
+import { cellFacts, counted, decimal, groupName, groupTerm, symbol } from "../notation.js";
 import { box, claim, labelled, step } from "./fields.js";
-import { readRequired } from "./syntax.js";
+import { adsorptionSites, withFrozenLayers } from "./slab.js";
+import { readNumber, readRequired } from "./syntax.js";
+
+const PLACES = [["hollow", "hollows"], ["bridge", "bridges"], ["top", "tops"]];
 
 export class ParentStep {
   #viewer = new Viewer();
@@ -16,34 +20,58 @@ export class ParentStep {
   #cell = h("dl.facts");
   #constants = h("div.row");
   #surface = claim(h("input", { type: "checkbox" }), "parent.pbc");
+  #frozen = box("frozen", { type: "number", min: 0, placeholder: "as given", class: "short" });
+  #adsorbate = box("", { value: "O", class: "short" });
+  #place = select(PLACES);
+  #added = h("span.quiet", { role: "status" });
+  #slab;
   #boxes = [];
   #given = null;
-  #drawn = "";
+  /** The primitive vectors in units of the given ones, or null if those are not known. */
+  #centring = null;
+  #shown = null;
 
-  constructor(source) {
+  constructor(source, apply) {
     const surface = h("label.check", this.#surface, h("span", "A surface or sheet: ", h("i", "c"), " does not repeat"));
     const about = h("div.about", this.#title, this.#symmetry, this.#cell, this.#constants, surface);
-    this.element = step(1, "Parent crystal", ["parent"], source.element, h("div.parent", this.#viewer.element, about));
+    const adsorb = h(
+      "div.row",
+      { oninput: (event) => event.stopPropagation() },
+      labelled("Adsorbate", this.#adsorbate),
+      labelled("On the", this.#place),
+      button("Add sites", () => this.#adsorb(apply)),
+    );
+    this.#slab = h("div.slab.slot", { hidden: true }, h("div.row", labelled("Frozen layers, from the bottom", this.#frozen), adsorb), this.#added);
+    this.element = step(1, "Parent crystal", ["parent"], source.element, h("div.parent", this.#viewer.element, about), this.#slab);
   }
 
-  get surface() {
-    return this.#surface.checked;
-  }
-
-  load({ request: { parent }, title, preset }, interpretation) {
+  load({ request: { parent }, title, preset }, survey) {
     this.#given = parent;
+    this.#centring = survey?.primitive_cell.lattice.map((row) => times(row, inverse(parent.lattice)));
     this.#title.textContent = title;
     this.#surface.checked = isSurface(parent);
+    this.#frozen.value = "";
+    this.#added.textContent = "";
     this.#boxes = Object.entries(preset?.constants ?? {}).map(([name, axes]) => {
       const value = decimal(length(parent.lattice[axes[0]]));
       return { name, axes, input: box(`parent.lattice.${name}`, { value, inputmode: "decimal", class: "short" }) };
     });
     const label = (name) => ["Lattice constant ", h("i", name)];
     fill(this.#constants, this.#boxes.map(({ name, input }) => labelled(label(name), input, "Å")));
-    this.showSymmetry(interpretation);
+    this.showSymmetry(survey);
   }
 
-  read(sites) {
+  /** The sites to send: all of them, or with `reduce` those of one primitive cell. */
+  keptSites(reduce) {
+    const indices = [...this.#given.sites.keys()];
+    if (!reduce || !this.#centring || this.#surface.checked) return indices;
+    const positions = this.#given.sites.map((site) => times(site.frac_coords, inverse(this.#centring)));
+    const repeats = (i, j) => subtract(positions[i], positions[j]).every((x) => Math.abs(x - Math.round(x)) < 1e-6);
+    return indices.filter((i) => !indices.some((j) => j < i && repeats(i, j)));
+  }
+
+  /** Also draws it. */
+  read(sites, kept) {
     const lattice = [...this.#given.lattice];
     for (const { name, axes, input } of this.#boxes) {
       const field = `parent.lattice.${name}`;
@@ -51,15 +79,14 @@ export class ParentStep {
       if (constant <= 0) throw new Problem({ field, detail: "A lattice constant is above 0." });
       for (const axis of axes) lattice[axis] = tidy(scale(lattice[axis], constant / length(lattice[axis])));
     }
-    return { lattice, sites, pbc: this.surface ? [true, true, false] : undefined };
-  }
-
-  draw(parent) {
-    const text = JSON.stringify(parent);
-    if (text === this.#drawn || !(Math.abs(determinant(parent.lattice)) > 1e-12)) return;
-    this.#drawn = text;
-    this.#viewer.show(parentModel(parent), "The parent crystal");
-    fill(this.#cell, facts(cellFacts(parent.lattice)));
+    this.#slab.hidden = !this.#surface.checked;
+    const parent = { lattice, sites, pbc: this.#surface.checked ? [true, true, false] : undefined };
+    const frozen = this.#slab.hidden ? undefined : readNumber(this.#frozen.value, "frozen");
+    if (frozen !== undefined) parent.sites = withFrozenLayers(parent, frozen);
+    this.#draw(parent);
+    if (kept.length === sites.length) return parent;
+    const moved = (site) => ({ ...site, frac_coords: tidy(times(site.frac_coords, inverse(this.#centring))) });
+    return { lattice: this.#centring.map((row) => tidy(times(row, lattice))), sites: kept.map((index) => moved(sites[index])) };
   }
 
   showSymmetry(interpretation) {
@@ -68,21 +95,27 @@ export class ParentStep {
     const given = this.#given.sites.length;
     const fewer = primitive.sites.length !== given;
     return fill(this.#symmetry, facts([
-      groupFact(group),
+      [groupTerm(group), groupName(group)],
       ["Point group", [symbol(group.point_group), h("span.quiet", " (", counted(group.rotations, "operation"), " in use)")]],
       ["Sites", [String(given), h("span.quiet", fewer ? ` (${primitive.sites.length} in the primitive cell)` : " (a primitive cell)")]],
     ]));
   }
-}
 
-/** A centred preset in its primitive cell, which keeps the sites at `kept`. */
-export function primitiveOf(parent, centring, kept) {
-  const toPrimitive = inverse(centring);
-  const moved = (site) => ({ ...site, frac_coords: tidy(times(site.frac_coords, toPrimitive)) });
-  const lattice = centring.map((row) => tidy(times(row, parent.lattice)));
-  return { lattice, sites: kept.map((index) => moved(parent.sites[index])) };
+  #adsorb(apply) {
+    const name = this.#adsorbate.value.trim();
+    const more = name ? adsorptionSites(this.#shown, name, this.#place.value) : [];
+    if (more.length) apply({ parent: { ...this.#shown, sites: [...this.#shown.sites, ...more] } });
+    else this.#added.textContent = name ? "The top layer has no such place that is still free." : "Name the adsorbate first.";
+  }
+
+  #draw(parent) {
+    if (JSON.stringify(parent) === JSON.stringify(this.#shown) || !(Math.abs(determinant(parent.lattice)) > 1e-12)) return;
+    this.#shown = parent;
+    this.#viewer.show(parentModel(parent), "The parent crystal");
+    fill(this.#cell, facts(cellFacts(parent.lattice)));
+  }
 }
 
 function tidy(values) {
-  return values.map((x) => Number(x.toPrecision(13)));
+  return values.map((x) => Number(x.toFixed(12)) + 0);
 }

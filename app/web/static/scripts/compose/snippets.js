@@ -1,8 +1,8 @@
-// The form's request as a shell command and as a Python script.
+// The form's request as a `superenum` command, as a Python script and for curl.
 
 import { urlOf } from "../api.js";
 import { copyButton } from "../clipboard.js";
-import { h } from "../dom.js";
+import { h, radios } from "../dom.js";
 import { currentKey } from "../key.js";
 
 const WIDTH = 88;
@@ -10,28 +10,22 @@ const PYTHON_WORDS = { true: "True", false: "False", null: "None" };
 
 export class Snippets {
   #code = h("pre", { tabindex: 0, role: "group", "aria-label": "The request as code" });
-  #python = h("input", { type: "radio", name: "language" });
+  #language = radios("Language", [["command", "Command"], ["python", "Python"], ["curl", "curl"]]);
   #request = null;
 
   constructor() {
-    const oninput = (event) => {
+    this.#language.addEventListener("input", (event) => {
       event.stopPropagation();
       this.show(this.#request);
-    };
-    const languages = h(
-      "div.choices",
-      { role: "radiogroup", "aria-label": "Language", oninput },
-      h("label", h("input", { type: "radio", name: "language", checked: true }), "curl"),
-      h("label", this.#python, "Python"),
-    );
-    const bar = h("div.bar-row", h("h2", "The same request as code"), languages, copyButton("Copy", () => this.#code.textContent));
+    });
+    const bar = h("div.bar-row", h("h2", "The same request as code"), this.#language, copyButton("Copy", () => this.#code.textContent));
     this.element = h("section.step.snippets", bar, this.#code);
   }
 
-  /** `request` is null while the form cannot be read. */
+  /** `request` is missing while the form cannot be read. */
   show(request) {
     this.#request = request;
-    const write = this.#python.checked ? python : curl;
+    const write = { command, python, curl }[this.#language.value];
     this.#code.textContent = request ? write(JSON.parse(JSON.stringify(request))) : "# Mend the form first.";
   }
 }
@@ -46,31 +40,36 @@ function shellQuoted(text) {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+function serviceUrl() {
+  return new URL(".", document.baseURI).href.replace(/\/$/, "");
+}
+
+function command(request) {
+  const key = currentKey() ? "# It reads your key from SUPERENUM_KEY.\n" : "";
+  const body = laidOut(request, JSON.stringify, "  ");
+  return `${key}superenum run - --url ${shellQuoted(serviceUrl())} --out structures <<'JSON'\n${body}\nJSON\n`;
+}
+
 function curl(request) {
   const body = laidOut(request, JSON.stringify, "  ");
   // On standard input, since a large parent is too long for an argument.
-  const command = curlCommand(urlOf("enumerations"), "-H 'Content-Type: application/json'", "--data-binary @- <<'JSON'");
-  return `${command}\n${body}\nJSON\n`;
+  const post = curlCommand(urlOf("enumerations"), "-H 'Content-Type: application/json'", "--data-binary @- <<'JSON'");
+  return `${post}\n${body}\nJSON\n`;
 }
 
 function python(request) {
   const literal = (value) => (typeof value === "string" ? JSON.stringify(value) : (PYTHON_WORDS[value] ?? String(value)));
   const keyed = Boolean(currentKey());
-  const headers = keyed ? ", headers=headers" : "";
-  return `${keyed ? "import os\n\n" : ""}import httpx
+  return `${keyed ? "import os\n\n" : ""}import superenum
 
 request = ${laidOut(request, literal, "    ")}
-${keyed ? `headers = {"Authorization": f"Bearer {os.environ['SUPERENUM_KEY']}"}\n` : ""}
-with httpx.Client(base_url=${JSON.stringify(urlOf("").href)}${headers}, timeout=90) as api:
-    job = api.post("enumerations", json=request).raise_for_status().json()
-    path = f"enumerations/{job['id']}"
-    while job["status"] in ("queued", "running"):
-        job = api.get(path, params={"wait": 30}).raise_for_status().json()
-    print(job["status"], job["stored"])
 
-    page = api.get(f"{path}/structures", params={"limit": 10}).raise_for_status().json()
-    for structure in page["items"]:
-        print(structure["index"], structure["formula"], structure["degeneracy"])
+with superenum.Client(${JSON.stringify(serviceUrl())}${keyed ? ', key=os.environ["SUPERENUM_KEY"]' : ""}) as service:
+    job = service.run(request)
+    print(len(job), "structures")
+    for structure in job[:10]:
+        print(structure.index, structure.formula, structure.degeneracy)
+    # images = [structure.to_ase() for structure in job]  # or to_pymatgen()
 `;
 }
 

@@ -24,6 +24,17 @@ export function readRequired(text, field) {
   return readNumber(text, field) ?? refuse(field, "Enter a number.");
 }
 
+/** Undefined for an empty box. */
+export function readNumbers(text, field) {
+  const numbers = text.split(/[\s,;]+/).filter(Boolean).map((word) => readNumber(word, field));
+  return numbers.length ? numbers : undefined;
+}
+
+export function readSeed(text, field) {
+  const seed = readNumber(text, field);
+  return seed > Number.MAX_SAFE_INTEGER ? refuse(field, "This page takes a seed of up to 15 digits. Shorten it.") : seed;
+}
+
 /** "O" is a fixed site, "Cu, Au" a list, and "Ni 0.5, Mn 1/2" occupancies. */
 export function readSpecies(text, field) {
   const entries = [];

@@ -1,9 +1,11 @@
 // The answer to "how many?": the exact count, its chart, and how the request was understood.
 
-import { button, fill, h } from "../dom.js";
-import { brief, counted, decimal, prose, warningList, whole } from "../notation.js";
+import { button, facts, fill, h } from "../dom.js";
+import { sizeUnit } from "../jobs/claims.js";
+import { brief, counted, decimal, formula, prose, whole } from "../notation.js";
+import { remedyButtons, warningList } from "../remedies.js";
 import { sizeChart } from "./chart.js";
-import { wording } from "./fields.js";
+import { withoutPath } from "./fields.js";
 
 const MOST_DIGITS = 15;
 
@@ -20,20 +22,27 @@ export class Tally {
     this.ticker.classList.toggle("busy", busy);
   }
 
-  show({ total_text: total, by_size, arrangements, interpretation, warnings }) {
+  /** `plan` has the request and what the server chose for it. `apply` takes a remedy's patch. */
+  show({ total_text: exact, total_at_most: bound, by_size, arrangements, interpretation, warnings }, plan, apply) {
+    const total = exact ?? String(bound);
+    const lead = exact === null && "at most ";
     const noun = total === "1" ? "distinct structure" : "distinct structures";
-    fill(this.#headline, h("strong.total", brief(total, MOST_DIGITS)), " ", h("span", noun));
-    fill(this.#short, h("b", counted(total, "structure")));
+    const purpose = plan.request.select && " to choose from";
+    fill(this.#headline, h("strong.total", lead && h("small", lead), brief(total, MOST_DIGITS)), " ", h("span", noun, purpose));
+    fill(this.#short, h("b", lead, counted(total, "structure")));
+    const notices = new Map([...plan.warnings, ...warnings].map((warning) => [warning.message, warning]));
     const skipped = interpretation.skipped_sizes;
     fill(
       this.#details,
-      total.length > MOST_DIGITS && h("p.exact", "Exactly ", whole(total).split(/(?<=,)/).map((group) => [group, h("wbr")])),
+      lead && h("p", "The search will tell how many of these keep the rules of distance."),
+      choicesOf(plan),
+      !lead && !purpose && total.length > MOST_DIGITS && h("p.exact", "Exactly ", whole(total).split(/(?<=,)/).map((group) => [group, h("wbr")])),
       h(
         "p.quiet",
         "from ", counted(arrangements, "arrangement"), " in ", counted(interpretation.supercell_count, "supercell"),
         ", at ", counted(interpretation.composition_count, "composition"),
       ),
-      sizeChart(by_size),
+      sizeChart(by_size, sizeUnit(plan.request)),
       skipped.length > 0 &&
         h(
           "details.skipped",
@@ -41,20 +50,26 @@ export class Tally {
           skipped.map(({ size, reason }) => h("p", h("b", `Size ${size}. `), prose(reason))),
         ),
       roundings(interpretation.sublattices),
-      warningList(warnings),
+      warningList([...notices.values()], apply),
     );
     // The largest sizes decide the cost, so a long chart shows those first.
     this.#details.querySelector(".chart")?.scrollTo(0, 1e6);
   }
 
   /** The field at fault may be out of sight, so its problem is repeated here with a way to it. */
-  showProblem(problem, goToField) {
+  showProblem(problem, goToField, apply) {
     fill(this.#headline, h("strong.total.none", "No count"));
     fill(this.#short, h("b", "No count: something needs a change"));
     const pointer = goToField && [" ", button("Go to the field", goToField, { class: "link" })];
-    const text = goToField ? wording(problem) : problem.message;
-    fill(this.#details, h("p.fault", { role: goToField ? null : "alert" }, prose(text), pointer));
+    const text = goToField ? withoutPath(problem) : problem.message;
+    fill(this.#details, h("p.fault", { role: goToField ? null : "alert" }, prose(text), pointer, remedyButtons(problem.remedies, apply)));
   }
+}
+
+/** What the server decided for the user, or false if it decided nothing. */
+function choicesOf({ choices, formula_asked: asked, formula_made: made }) {
+  const formulas = made && facts([["Asked for", formula(asked)], ["Made", formula(made)]]);
+  return choices.length > 0 && h("div.plan", formulas && h("dl.facts", formulas), h("ul", choices.map((choice) => h("li", prose(choice)))));
 }
 
 /** The occupancies that whole atoms do not give exactly, or false if there are none. */

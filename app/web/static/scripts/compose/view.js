@@ -1,164 +1,161 @@
-// The page that makes a job: it reads the form into a request, counts it at each change, and runs it.
+// The page that makes a job: it counts the form's request at each change, and runs it.
 
-import { call, newestOnly, reach, report, send } from "../api.js";
-import { speciesOf } from "../crystal/model.js";
-import { VACANCY } from "../crystal/palette.js";
+import { call, newestOnly, Problem, reach, report, send } from "../api.js";
 import { button, h, setTitle } from "../dom.js";
-import { splitIon } from "../notation.js";
-import { CompositionStep } from "./composition.js";
+import { patched } from "../remedies.js";
 import { box, claim, clearFaults, goTo, labelled, showFault } from "./fields.js";
-import { Options } from "./options.js";
-import { ParentStep, primitiveOf } from "./parent.js";
+import { Form } from "./form.js";
+import { complete, survey } from "./planning.js";
 import { PRESETS } from "./presets.js";
-import { Selection } from "./selection.js";
-import { SitesStep } from "./sites.js";
 import { Snippets } from "./snippets.js";
 import { Source } from "./source.js";
-import { SupercellsStep } from "./supercells.js";
-import { survey } from "./survey.js";
 import { Tally } from "./tally.js";
 
 const TYPING_PAUSE_MS = 250;
 
 export class ComposeView {
-  #source = new Source((choice) => this.#load(choice));
-  #parent = new ParentStep(this.#source);
-  #sites = new SitesStep(() => this.#changed());
-  #supercells = new SupercellsStep();
-  #composition = new CompositionStep();
-  #options = new Options();
-  #selection = new Selection(() => this.#changed());
+  #source = new Source((choice) => this.#load(choice), (patch) => this.#apply(patch));
+  #form = new Form(this.#source, () => this.#changed(), (patch) => this.#apply(patch));
   #tally = new Tally();
   #snippets = new Snippets();
   #name = box("name", { maxlength: 500, onkeydown: ({ key, isComposing }) => key === "Enter" && !isComposing && this.#submit() });
   #run = claim(button("Run", () => this.#submit(), { class: "primary" }), "run");
   #newest = newestOnly();
-  #choice = null;
-  #loading = false;
+  /** The request that the server last saw, which is what its remedies are patches to. */
+  #request = null;
+  #loading = true;
   #submitting = false;
   #timer = 0;
 
   constructor() {
-    const steps = [this.#parent, this.#sites, this.#supercells, this.#composition, this.#options];
     const launch = h("div.launch.slot", h("div.row", labelled("Name", this.#name), this.#run));
     this.element = h(
       "div.compose",
       { oninput: () => this.#changed() },
-      h("h1.unseen", "A new enumeration"),
-      h("div.steps", steps.map((step) => step.element)),
-      h("aside.readout", { "aria-label": "Count and run" }, this.#tally.element, this.#selection.element, launch),
+      this.#form.goals.element,
+      this.#form.element,
+      h("aside.readout", { "aria-label": "Count and run" }, this.#tally.element, this.#form.selection.element, launch),
       this.#snippets.element,
       this.#tally.ticker,
     );
   }
 
-  /** `from` names a job whose request fills the form. */
+  /** `from` names a job whose request fills the form, after any `patch`. */
   async update(query) {
-    setTitle("New enumeration");
+    setTitle("New job");
     const id = query.get("from");
     if (id) {
       history.replaceState(null, "", "#/");
       try {
-        const { request, name } = await call("GET", `enumerations/${encodeURIComponent(id)}`);
-        this.#source.offer({ request, title: name || "An earlier job’s parent" });
+        const job = await call("GET", `enumerations/${encodeURIComponent(id)}`);
+        const request = patched(job.request, patchIn(query));
+        this.#form.goals.reset(request.select?.method ?? "");
+        return this.#source.offer({ request, title: job.name || "An earlier job’s parent" });
       } catch (error) {
-        report(error, (problem) => this.#showProblem(problem));
+        report(error, (problem) => this.#source.refuse("That job’s request", problem));
       }
-    } else if (!this.#choice) this.#source.choose(PRESETS[0]);
+    } else if (!this.#request) this.#source.choose(PRESETS[0]);
   }
 
   async #load(choice) {
-    const { request } = choice;
     const signal = this.#newest();
     clearTimeout(this.#timer);
     this.#loading = true;
     this.#tally.setBusy(true);
-    const interpretation = await survey(request, signal);
+    const found = await survey(choice.request, signal);
     if (signal.aborted) return;
-    this.#choice = choice;
-    this.#parent.load(choice, interpretation);
-    this.#sites.load(request.parent.sites, interpretation?.input_orbits);
-    for (const part of [this.#supercells, this.#composition, this.#options, this.#selection]) part.load(request, interpretation);
-    this.#name.value = request.name ?? "";
+    this.#request = choice.request;
+    this.#form.load(choice, found);
+    this.#name.value = choice.request.name ?? "";
     this.#loading = false;
     await this.#count();
   }
 
+  /** Puts the patched request in the form. The parent stays as it is shown, unless it has changed. */
+  #apply(patch) {
+    if (this.#loading) return;
+    const request = patched(this.#request, patch);
+    // The button that was pressed goes with its message.
+    this.#run.focus({ preventScroll: true });
+    if (this.#form.revise(request)) return this.#count();
+    this.#load({ request: { ...request, name: this.#name.value }, title: this.#form.title });
+  }
+
   #changed() {
-    if (this.#loading || !this.#choice) return;
+    if (this.#loading) return;
     this.#newest();
     this.#tally.setBusy(true);
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.#count(), TYPING_PAUSE_MS);
   }
 
-  /** Throws a Problem that names the box which cannot be read. */
-  #read() {
-    // Sizes count primitive cells, so a centred preset is sent as one and draws no warning.
-    const { title, preset } = this.#choice;
-    const reducible = this.#supercells.bySize && !this.#sites.separated && !this.#parent.surface;
-    const centring = reducible && preset?.centring;
-    const sites = this.#sites.read(Boolean(centring));
-    const shown = this.#parent.read(sites);
-    this.#parent.draw(shown);
-    const elements = new Set(speciesOf(sites).filter((name) => name !== VACANCY).map((name) => splitIon(name)[0]));
-    this.#name.placeholder = preset ? `${[...elements].join("-")} on ${title}` : title;
-    return {
-      name: this.#name.value.trim() || this.#name.placeholder,
-      parent: centring ? primitiveOf(shown, centring, this.#sites.leaders) : shown,
-      ...this.#supercells.read(),
-      ...this.#composition.read(sites),
-      ...this.#options.read(),
-      ...this.#selection.read(),
-    };
+  /** The whole request, and what the server chose for it. Throws a Problem. */
+  async #plan(signal) {
+    const { request, route, query } = this.#form.read();
+    this.#name.placeholder = request.name;
+    this.#request = request;
+    const plan = await complete(request, route, query, signal);
+    this.#request = { ...plan.request, name: this.#name.value.trim() || request.name };
+    return { ...plan, request: this.#request };
   }
 
   async #count() {
+    clearTimeout(this.#timer);
     const signal = this.#newest();
-    let request = null;
+    this.#tally.setBusy(true);
+    let plan = null;
     try {
-      request = this.#read();
-      const count = await call("POST", "count", { body: JSON.stringify(request), signal });
+      plan = await this.#plan(signal);
+      const count = await call("POST", "count", { body: JSON.stringify(plan.request), signal });
       clearFaults(this.element);
-      this.#parent.showSymmetry(count.interpretation);
-      this.#tally.show(count);
-      this.#selection.advise(count.total_text, request);
+      this.#form.showSymmetry(count.interpretation);
+      this.#tally.show(count, plan, (patch) => this.#apply(patch));
+      this.#form.selection.advise(count.total_text ?? count.total_at_most, plan.request);
     } catch (error) {
-      // Occupancies that do not fit are better mended by a larger cell than by a looser tolerance.
-      if (error.field === "occupancy_tolerance" && request && request.occupancy_tolerance === undefined) {
-        error.field = request.sizes ? "sizes.max" : "supercells";
-      }
       report(error, (problem) => this.#showProblem(problem));
     }
     if (signal.aborted) return;
-    this.#snippets.show(request);
+    this.#snippets.show(plan?.request);
     this.#tally.setBusy(false);
   }
 
   #showProblem(problem) {
     clearFaults(this.element);
     const owner = showFault(this.element, problem);
-    this.#tally.showProblem(problem, owner && (() => goTo(owner)));
-    this.#selection.advise(null);
+    this.#tally.showProblem(problem, owner && (() => goTo(owner)), (patch) => this.#apply(patch));
+    this.#form.selection.advise(null);
   }
 
   async #submit() {
-    if (this.#loading || this.#submitting || !this.#choice) return;
+    if (this.#loading || this.#submitting) return;
     this.#submitting = true;
     this.#run.textContent = "Starting…";
     try {
-      const response = await send("POST", "enumerations", { body: JSON.stringify(this.#read()) });
+      const { request } = await this.#plan();
+      const response = await send("POST", "enumerations", { body: JSON.stringify(request) });
       const job = await reach(response.json());
       location.hash = `#/jobs/${job.id}${response.status === 200 ? "?reused" : ""}`;
     } catch (error) {
       report(error, (problem) => {
         // The count may still hold: a job can be refused for what it would store.
         clearFaults(this.element);
-        goTo(showFault(this.element, problem) ?? showFault(this.element, { field: "run", message: problem.message }));
+        const apply = (patch) => this.#apply(patch);
+        const { message, remedies } = problem;
+        goTo(showFault(this.element, problem, apply) ?? showFault(this.element, { field: "run", message, remedies }, apply));
       });
     } finally {
       this.#submitting = false;
       this.#run.textContent = "Run";
     }
   }
+}
+
+function patchIn(query) {
+  try {
+    const patch = JSON.parse(query.get("patch") ?? "{}");
+    if (patch?.constructor === Object) return patch;
+  } catch {
+    // It is refused below, like any other that is no object.
+  }
+  throw new Problem({ detail: "The link is damaged. Open the job, and choose the remedy again." });
 }
