@@ -10,6 +10,13 @@ PHONE = {"width": 360, "height": 740}
 # This only keeps a failure from hanging.
 PATIENCE_MS = 60_000
 FILES = Path(__file__).parents[3] / "examples/files"
+_DRAWN = """async ([id, index]) => {
+  const read = async (path) => (await fetch(`v1/enumerations/${id}${path}`)).json();
+  const { structureModels } = await import("/assets/scripts/crystal/model.js");
+  const { placeAtoms } = await import("/assets/scripts/crystal/placement.js");
+  const model = structureModels(await read(""))(await read(`/structures/${index}?defects=true`));
+  return placeAtoms(model, false).map((atom) => atom.name);
+}"""
 
 
 def page_of(job, query=""):
@@ -21,6 +28,7 @@ class Tab:
         self.page, self.url = page, url
         self.faults = []
         self.cards = page.get_by_role("list", name="Structures").get_by_role("link")
+        self.remedies = page.get_by_role("group", name="Remedies").get_by_role("button")
         self.detail = page.locator("dialog.detail")
         self.field = page.get_by_label
         page.set_default_timeout(PATIENCE_MS)
@@ -35,9 +43,34 @@ class Tab:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
-    def upload(self, name, content):
+    def choose(self, name):
+        self.page.get_by_role("radio", name=name).check()
+
+    def build(self, lattice, species):
+        self.field("Or name a lattice").select_option(lattice)
+        self.field("Its species").fill(species)
+        with self.page.expect_response("**/v1/parent"):
+            self.press("Build")
+        expect(self.page.locator(".tally")).to_have_attribute("aria-busy", "false")
+
+    def add_rule(self, first, second, distance):
+        self.press("Add a rule")
+        self.field("First species").last.select_option(first)
+        self.field("Second species").last.select_option(second)
+        self.field("Least distance").last.fill(distance)
+
+    def run(self):
+        expect(self.page.locator(".tally[aria-busy=false]")).to_contain_text("distinct structure")
+        self.press("Run")
+        expect(self.page.locator(".state")).to_contain_text("succeeded")
+
+    def drawn(self, index):
+        """The species of every ball in the picture of one of this job's structures."""
+        return self.page.evaluate(_DRAWN, [re.search(r"jobs/(\w+)", self.page.url)[1], index])
+
+    def upload(self, name, content, field="Drop a structure file"):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-        self.field("Drop a structure file").set_input_files(file)
+        self.field(field).set_input_files(file)
 
     def download(self, button):
         with self.page.expect_download() as started:

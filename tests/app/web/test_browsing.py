@@ -70,7 +70,7 @@ def test_a_missing_key_is_asked_for_and_a_wrong_one_refused(new_tab, new_service
     tab.field("API key", exact=True).fill(key)
     tab.press("Use this key")
     tab.shows_count(631)
-    tab.shows("$SUPERENUM_KEY")
+    tab.shows("SUPERENUM_KEY")
     assert key not in tab.page.content()
     tab.field("Largest size").fill("1")
     tab.press("Run")

@@ -1,9 +1,11 @@
 """From a parent to a job."""
 
 import json
+import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -47,10 +49,30 @@ def test_a_bad_file_or_field_is_explained_in_place_and_as_text(tab):
 
     largest.fill("4")
     species.fill("Cu 0.4, Au 0.6")
-    expect(largest).to_have_accessible_description(re.compile("Raise the largest size to 5"))
-    largest.fill("5")
+    tab.shows("No count")
+    tab.remedies.first.click()
+    expect(largest).to_have_value("5")
     tab.shows_count(9)
     expect(tab.page.locator("[aria-invalid]")).to_have_count(0)
+
+
+def test_a_warnings_remedy_changes_the_form_and_so_does_a_jobs(tab):
+    cube = "Cu\n3.8\n1 0 0\n0 1 0\n0 0 1\nCu\n4\nDirect\n0 0 0\n0 .5 .5\n.5 0 .5\n.5 .5 0\n"
+    tab.upload("POSCAR", cube.encode())
+    expect(tab.page.get_by_role("heading", level=3)).to_have_text("POSCAR")
+    tab.field("Species at 0, 0, 0").fill("Cu 0.5, Au 0.5")
+    tab.field("Largest size").fill("2")
+    tab.shows_count(2)
+    tab.remedies.first.click()
+    tab.shows_count(14)  # As enumlib, which does not reduce a cell.
+    tab.field("Counted in").select_option("primitive cells")
+    tab.shows_count(2)
+
+    tab.run()
+    tab.page.get_by_text("1 warning").click()
+    tab.remedies.first.click()
+    expect(tab.field("Counted in")).to_have_value("given")
+    tab.shows_count(14)
 
 
 def test_too_many_structures_bring_the_offer_of_a_sample(tab):
@@ -64,7 +86,7 @@ def test_too_many_structures_bring_the_offer_of_a_sample(tab):
     expect(tab.cards).to_have_count(2)
 
 
-def test_the_snippets_run_and_a_hostile_name_stays_text(tab, api):
+def test_the_snippets_run_and_a_hostile_name_stays_text(tab, api, tmp_path):
     tab.field("Species at 0, 0, 0").fill("Pd, Ir")
     tab.field("Name", exact=True).fill(HOSTILE)
     tab.field("Largest size").fill("2")
@@ -73,14 +95,17 @@ def test_the_snippets_run_and_a_hostile_name_stays_text(tab, api):
         [str(FCC_COUNTS[size]) for size in (1, 2)]
     )
 
-    def output(*command):
+    def output(language, *command):
+        tab.choose(language)
         code = tab.field("The request as code").text_content()
-        return subprocess.check_output([*command, code], text=True, timeout=300)
+        env = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+        return subprocess.check_output([*command, code], text=True, cwd=tmp_path, env=env)
 
-    job = json.loads(output("bash", "-c"))
+    job = json.loads(output("curl", "bash", "-c"))
     assert (job["name"], job["total"]) == (HOSTILE, 4)
-    tab.field("Python").check()
-    assert output(sys.executable, "-c").startswith("succeeded 4\n0 Pd 1\n")
+    assert output("Python", sys.executable, "-c").startswith("4 structures\n0 Pd 1\n")
+    output("Command", "bash", "-c")
+    assert json.loads((tmp_path / "structures/job.json").read_text())["id"] == job["id"]
 
     tab.press("Run")
     tab.shows("You already have a job for this request")

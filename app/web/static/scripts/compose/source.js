@@ -1,58 +1,108 @@
-// Where a parent comes from: a file that is dropped or chosen, or a preset.
+// Where a parent comes from: a file that is dropped or chosen, a named lattice, or an example.
 
 import { call, newestOnly, report } from "../api.js";
-import { button, fill, h } from "../dom.js";
-import { prose, warningList } from "../notation.js";
+import { button, fill, h, select } from "../dom.js";
+import { prose } from "../notation.js";
+import { warningList } from "../remedies.js";
+import { box, filePicker, labelled } from "./fields.js";
 import { PRESETS } from "./presets.js";
 
 export class Source {
   #notes = h("div.notes");
+  #lattice = select([], { onchange: () => this.#suggest() });
+  #species = box("", { onkeydown: ({ key }) => key === "Enter" && this.#build() });
+  #legend = h("p.hint");
   #newest = newestOnly();
+  #lattices = [];
   #buttons;
   #onChosen;
+  #apply;
 
-  /** `onChosen` is given {request, title, preset}. */
-  constructor(onChosen) {
+  /**
+   * `onChosen` is given {request, title, preset}, where a preset has the `constants` that can be set:
+   * for each, the lattice vectors that it is the length of. `apply` takes a remedy's patch.
+   */
+  constructor(onChosen, apply) {
     this.#onChosen = onChosen;
-    const input = h("input.unseen", { type: "file", oninput: (event) => event.stopPropagation() });
-    input.addEventListener("change", () => {
-      this.#read(input.files[0]);
-      input.value = "";
-    });
+    this.#apply = apply;
     const zone = h(
       "label.drop",
-      input,
+      filePicker((file) => this.#read(file)),
       h("span", h("b", "Drop a structure file"), " or ", h("u", "choose one")),
       h("small", "CIF, POSCAR, extended XYZ, pymatgen JSON or struct_enum.in"),
     );
+    const named = h(
+      "div.named",
+      { oninput: (event) => event.stopPropagation() },
+      h("div.row", labelled("Or name a lattice", this.#lattice), labelled("Its species", this.#species), button("Build", () => this.#build())),
+      this.#legend,
+    );
     this.#buttons = PRESETS.map((preset) => button(preset.label, () => this.choose(preset)));
-    const presets = h("div.presets", { role: "group", "aria-label": "Presets" }, this.#buttons);
-    this.element = h("div.source", zone, h("div", h("p.quiet", "or start from"), presets), this.#notes);
+    const presets = h("div.presets", { role: "group", "aria-label": "Examples" }, h("span.quiet", "Examples"), this.#buttons);
+    this.element = h("div.source", zone, named, presets, this.#notes);
     this.#acceptDrops(zone);
   }
 
   choose(preset) {
-    this.offer({ request: preset.request, title: preset.title ?? preset.label, preset });
+    const title = preset.title ?? preset.label;
+    return this.#attempt(title, async (signal) => {
+      await this.#listLattices(signal);
+      if (!preset.lattice) return this.offer({ request: preset.request, title, preset });
+      const { name, ...query } = preset.lattice;
+      const { request, warnings } = await call("GET", `lattices/${name}`, { query: { ...query, cell: "conventional" }, signal });
+      const hexagonal = this.#lattices.find((lattice) => lattice.name === name).constants.includes("c");
+      const constants = hexagonal ? { a: [0, 1], c: [2] } : { a: [0, 1, 2] };
+      this.offer({ request: { ...request, ...preset.request }, title, preset: { ...preset, constants } }, warnings);
+    });
+  }
+
+  /** Loads an earlier job's request, as `change` returns it. */
+  reopen(id, change) {
+    return this.#attempt("That job’s request", async (signal) => {
+      await this.#listLattices(signal);
+      const job = await call("GET", `enumerations/${encodeURIComponent(id)}`, { signal });
+      this.offer({ request: change(job.request), title: job.name || "An earlier job’s parent" });
+    });
   }
 
   offer(choice, warnings = []) {
-    this.#newest();
-    PRESETS.forEach((preset, i) => this.#buttons[i].setAttribute("aria-pressed", preset === choice.preset));
-    fill(this.#notes, warningList(warnings));
+    PRESETS.forEach(({ label }, i) => this.#buttons[i].setAttribute("aria-pressed", label === choice.preset?.label));
+    fill(this.#notes, warningList(warnings, this.#apply));
     this.#onChosen(choice);
   }
 
-  async #read(file) {
-    if (!file) return;
+  #read(file) {
     fill(this.#notes, h("p.quiet", { role: "status" }, `Reading ${file.name}…`));
-    try {
-      const { request, warnings } = await call("POST", "parse", { body: file, signal: this.#newest() });
+    return this.#attempt(file.name, async (signal) => {
+      const { request, warnings } = await call("POST", "parse", { body: file, signal });
       this.offer({ request, title: file.name }, warnings);
+    });
+  }
+
+  #build() {
+    const name = this.#lattice.value;
+    if (name) this.choose({ title: name, lattice: { name, species: this.#species.value.trim() || this.#species.placeholder } });
+  }
+
+  async #attempt(what, load) {
+    try {
+      await load(this.#newest());
     } catch (error) {
-      report(error, ({ message }) => {
-        fill(this.#notes, h("p.fault", { role: "alert" }, h("b", file.name), " was not loaded. ", prose(message)));
-      });
+      report(error, ({ message }) => fill(this.#notes, h("p.fault", { role: "alert" }, h("b", what), " was not loaded. ", prose(message))));
     }
+  }
+
+  async #listLattices(signal) {
+    if (this.#lattices.length) return;
+    ({ lattices: this.#lattices } = await call("GET", "lattices", { signal }));
+    fill(this.#lattice, this.#lattices.map(({ name, description }) => h("option", { value: name, title: description }, name)));
+    this.#suggest();
+  }
+
+  #suggest() {
+    const { example, sites } = this.#lattices[this.#lattice.selectedIndex];
+    this.#species.placeholder = example;
+    this.#legend.textContent = `Commas part the species that mix${sites.length > 1 ? `, and slashes the sites ${sites.join("/")}` : ""}.`;
   }
 
   /** Anywhere in the window will do: a near miss would make the browser leave the page. */
@@ -62,10 +112,10 @@ export class Source {
         if (!zone.isConnected || !event.dataTransfer?.types.includes("Files")) return;
         event.preventDefault();
         zone.classList.toggle("ready", name === "dragover");
-        act?.(event);
+        act?.(event.dataTransfer.files[0]);
       });
     listen("dragover");
     listen("dragleave");
-    listen("drop", (event) => this.#read(event.dataTransfer.files[0]));
+    listen("drop", (file) => file && this.#read(file));
   }
 }

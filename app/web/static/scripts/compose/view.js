@@ -41,19 +41,16 @@ export class ComposeView {
   }
 
   /** `from` names a job whose request fills the form, after any `patch`. */
-  async update(query) {
+  update(query) {
     setTitle("New job");
     const id = query.get("from");
     if (id) {
       history.replaceState(null, "", "#/");
-      try {
-        const job = await call("GET", `enumerations/${encodeURIComponent(id)}`);
-        const request = patched(job.request, patchIn(query));
+      this.#source.reopen(id, (stored) => {
+        const request = patched(stored, patchIn(query));
         this.#form.goals.reset(request.select?.method ?? "");
-        return this.#source.offer({ request, title: job.name || "An earlier job’s parent" });
-      } catch (error) {
-        report(error, (problem) => this.#source.refuse("That job’s request", problem));
-      }
+        return request;
+      });
     } else if (!this.#request) this.#source.choose(PRESETS[0]);
   }
 
