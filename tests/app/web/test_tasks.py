@@ -4,20 +4,20 @@ import io
 import json
 import re
 import zipfile
-from pathlib import Path
 
 import ase.io
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.app.web.tabs import FILES
 from tests.client import FCC_COUNTS
 
-OWN_FILES = Path(__file__).with_name("files")
+RECIPES = FILES.with_name("recipes")
 
 
 def upload(tab, name):
-    tab.upload(name, (OWN_FILES / name).read_bytes())
+    tab.upload(name, (RECIPES / name).read_bytes())
     expect(tab.page.get_by_role("heading", level=3)).to_have_text(name)
 
 
@@ -92,8 +92,9 @@ def test_oxygen_goes_on_the_hollows_of_a_slab_with_frozen_layers(tab):
     upload(tab, "Pt111.vasp")
     tab.field("A surface or sheet").check()
     tab.field("Frozen layers").fill("2")
+    tab.field("Adsorbate").fill("O")
+    tab.press("Prepare the slab")
     tab.shows("Ptfrozen")
-    tab.press("Add sites")
     tab.shows("6 (a primitive cell)")
     tab.field("Largest size").fill("4")
     tab.add_rule("O", "O", "2")

@@ -5,13 +5,11 @@ import { determinant, inverse, length, scale, subtract, times } from "../crystal
 import { parentModel } from "../crystal/model.js";
 import { isSurface } from "../crystal/sites.js";
 import { Viewer } from "../crystal/viewer.js";
-import { button, facts, fill, h, select } from "../dom.js";
+import { facts, fill, h } from "../dom.js";
 import { cellFacts, counted, decimal, groupName, groupTerm, symbol } from "../notation.js";
 import { box, claim, labelled, step } from "./fields.js";
-import { adsorptionSites, withFrozenLayers } from "./slab.js";
-import { readNumber, readRequired } from "./syntax.js";
-
-const PLACES = [["hollow", "hollows"], ["bridge", "bridges"], ["top", "tops"]];
+import { SlabTools } from "./slab.js";
+import { readRequired } from "./syntax.js";
 
 export class ParentStep {
   #viewer = new Viewer();
@@ -20,10 +18,6 @@ export class ParentStep {
   #cell = h("dl.facts");
   #constants = h("div.row");
   #surface = claim(h("input", { type: "checkbox" }), "parent.pbc");
-  #frozen = box("frozen", { type: "number", min: 0, placeholder: "as given", class: "short" });
-  #adsorbate = box("", { value: "O", class: "short" });
-  #place = select(PLACES);
-  #added = h("span.quiet", { role: "status" });
   #slab;
   #boxes = [];
   #given = null;
@@ -34,15 +28,9 @@ export class ParentStep {
   constructor(source, apply) {
     const surface = h("label.check", this.#surface, h("span", "A surface or sheet: ", h("i", "c"), " does not repeat"));
     const about = h("div.about", this.#title, this.#symmetry, this.#cell, this.#constants, surface);
-    const adsorb = h(
-      "div.row",
-      { oninput: (event) => event.stopPropagation() },
-      labelled("Adsorbate", this.#adsorbate),
-      labelled("On the", this.#place),
-      button("Add sites", () => this.#adsorb(apply)),
-    );
-    this.#slab = h("div.slab.slot", { hidden: true }, h("div.row", labelled("Frozen layers, from the bottom", this.#frozen), adsorb), this.#added);
-    this.element = step(1, "Parent crystal", ["parent"], source.element, h("div.parent", this.#viewer.element, about), this.#slab);
+    // With the cell's own `pbc`, so that the server can join a slab that its face cuts in two.
+    this.#slab = new SlabTools(() => ({ ...this.#shown, pbc: this.#given.pbc }), (parent) => apply({ parent }));
+    this.element = step(1, "Parent crystal", ["parent"], source.element, h("div.parent", this.#viewer.element, about), this.#slab.element);
   }
 
   load({ request: { parent }, title, preset }, survey) {
@@ -50,8 +38,7 @@ export class ParentStep {
     this.#centring = survey?.primitive_cell.lattice.map((row) => times(row, inverse(parent.lattice)));
     this.#title.textContent = title;
     this.#surface.checked = isSurface(parent);
-    this.#frozen.value = "";
-    this.#added.textContent = "";
+    this.#slab.reset();
     this.#boxes = Object.entries(preset?.constants ?? {}).map(([name, axes]) => {
       const value = decimal(length(parent.lattice[axes[0]]));
       return { name, axes, input: box(`parent.lattice.${name}`, { value, inputmode: "decimal", class: "short" }) };
@@ -79,10 +66,8 @@ export class ParentStep {
       if (constant <= 0) throw new Problem({ field, detail: "A lattice constant is above 0." });
       for (const axis of axes) lattice[axis] = tidy(scale(lattice[axis], constant / length(lattice[axis])));
     }
-    this.#slab.hidden = !this.#surface.checked;
+    this.#slab.element.hidden = !this.#surface.checked;
     const parent = { lattice, sites, pbc: this.#surface.checked ? [true, true, false] : undefined };
-    const frozen = this.#slab.hidden ? undefined : readNumber(this.#frozen.value, "frozen");
-    if (frozen !== undefined) parent.sites = withFrozenLayers(parent, frozen);
     this.#draw(parent);
     if (kept.length === sites.length) return parent;
     const moved = (site) => ({ ...site, frac_coords: tidy(times(site.frac_coords, inverse(this.#centring))) });
@@ -99,13 +84,6 @@ export class ParentStep {
       ["Point group", [symbol(group.point_group), h("span.quiet", " (", counted(group.rotations, "operation"), " in use)")]],
       ["Sites", [String(given), h("span.quiet", fewer ? ` (${primitive.sites.length} in the primitive cell)` : " (a primitive cell)")]],
     ]));
-  }
-
-  #adsorb(apply) {
-    const name = this.#adsorbate.value.trim();
-    const more = name ? adsorptionSites(this.#shown, name, this.#place.value) : [];
-    if (more.length) apply({ parent: { ...this.#shown, sites: [...this.#shown.sites, ...more] } });
-    else this.#added.textContent = name ? "The top layer has no such place that is still free." : "Name the adsorbate first.";
   }
 
   #draw(parent) {
