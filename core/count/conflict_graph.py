@@ -47,6 +47,7 @@ class ConflictGraph:
         order = _by_distance(len(pools), a, b)
         places, held = np.nonzero(present[order])
         self.sites: IntArray = order[places]
+        self.species: IntArray = held
         numbers = np.full(present.shape, -1)
         numbers[self.sites, held] = np.arange(len(held))
         self.adjacent: AnyArray = self.sites[:, None] == self.sites

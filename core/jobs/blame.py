@@ -3,14 +3,27 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from core.crystal.exclusions import Cause
 from core.errors import Remedy, RequestError
-from core.jobs.census import first_legal, spread
+from core.jobs.census import first_legal
 from core.search.pairs import Pair, Workbench
-from core.text import listed, of_sizes
+from core.text import listed
 
-STEPS = 600_000_000
-"""For all the trials together."""
+STEPS = 300_000_000
+"""For the first trial that fails. Later ones get less."""
+SUSPECTS = 96
+TRIES = 4
+"""For a labeling that repeats no smaller cell."""
+
+_KEEP_REPEATS = Remedy("Keep structures that repeat a smaller cell.", {"keep_superperiodic": True})
+
+
+def suspects(pairs: Iterable[Pair]) -> list[Pair]:
+    """Those that stand for a plan in the trials: evenly spaced, with the first and the last."""
+    every = list(pairs)
+    return [every[i] for i in np.unique(np.linspace(0, len(every) - 1, SUSPECTS).astype(int))]
 
 
 def no_structures(bench: Workbench, pairs: Iterable[Pair], proved: bool) -> RequestError:
@@ -18,40 +31,43 @@ def no_structures(bench: Workbench, pairs: Iterable[Pair], proved: bool) -> Requ
 
     So without those at fault there is a labeling, and the remedies are known to work.
     """
-    space, sample = bench.space, spread(list(pairs))
+    space, sample = bench.space, suspects(pairs)
     assert space.exclusions
     exclusions, causes = space.exclusions, space.exclusions.causes
-    steps = STEPS // (len(sample) * len(causes))
     kept: list[int] = []
     faults: dict[tuple[str, str], Cause] = {}
     for i, cause in enumerate(causes):
-        if (cause.field, cause.text) in faults:
-            continue
-        trial = Workbench(replace(space, exclusions=exclusions.only([*kept, i])))
-        if any(first_legal(trial, pair, steps=steps) is not None for pair in sample):
-            kept.append(i)
-        else:
-            faults[cause.field, cause.text] = cause
-    sizes = of_sizes(sorted({pair.size for pair in sample}))
-    if not faults and proved and not space.keep_superperiodic:
-        return RequestError(
-            "no_structures",
-            f"Every structure of {sizes} that keeps the rules of distance repeats a smaller cell. "
-            "Set keep_superperiodic to true, or include the smaller sizes.",
-            "keep_superperiodic",
-            [Remedy("Keep structures that repeat a smaller cell.", {"keep_superperiodic": True})],
-        )
+        if (cause.field, cause.text) not in faults:
+            trial = replace(space, exclusions=exclusions.only([*kept, i]))
+            if _can_be_kept(Workbench(trial), sample, STEPS // (1 + len(faults)) ** 2):
+                kept.append(i)
+            else:
+                faults[cause.field, cause.text] = cause
     guilty = list(faults.values()) or list(causes[-1:])
     names = list(dict.fromkeys(cause.text for cause in guilty))
-    others = [causes[i].text for i in kept if causes[i].text not in names]
-    beside = f", together with {listed(dict.fromkeys(others), 3)}" if others else ""
-    return RequestError(
-        "no_structures",
-        f"No structure of {sizes} {'has' if proved else 'was found that has'} "
-        f"{listed(names, 4)}{beside}. Loosen the rule, place fewer such atoms, or try other cells.",
-        guilty[0].field,
-        _remedies(guilty),
-    )
+    others = list(dict.fromkeys(causes[i].text for i in kept if causes[i].text not in names))
+    detail = f"No structure of these sizes and compositions {'has' if proved else 'was found with'}"
+    detail += f" {listed(names, 4)}" + f", as well as {listed(others, 3)}" * bool(others)
+    remedies = _remedies(guilty)
+    repeating = Workbench(replace(space, keep_superperiodic=True))
+    if not space.keep_superperiodic and _can_be_kept(repeating, sample, STEPS // 4):
+        detail += ", except those that repeat a smaller cell"
+        remedies = (_KEEP_REPEATS, *remedies)
+    detail += ". Loosen the rule, place fewer such atoms, or try other cells."
+    return RequestError("no_structures", detail, guilty[0].field, remedies)
+
+
+def _can_be_kept(bench: Workbench, sample: list[Pair], steps: int) -> bool:
+    """The pair that shows it moves to the front, for the next trial."""
+    for i, pair in enumerate(sample):
+        for seed in range(TRIES):
+            if (labeling := first_legal(bench, pair, seed, steps // len(sample))) is None:
+                break
+            repeats = (labeling[bench.group(pair).translations[1:]] == labeling).all(axis=1).any()
+            if bench.space.keep_superperiodic or not repeats:
+                sample.insert(0, sample.pop(i))
+                return True
+    return False
 
 
 def _remedies(guilty: list[Cause]) -> tuple[Remedy, ...]:

@@ -1,6 +1,5 @@
 """What can be told of a search before it is made: how much it will find, and one legal labeling."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 from math import exp, log
@@ -10,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from core.arrays import ShortArray
-from core.count.growth import log_packings
+from core.count.growth import log_nearby, log_packings
 from core.jobs.batching import PAIR, work_each
 from core.jobs.exploring import CELL_STEPS, Explorer, RuledCell
 from core.jobs.plan import Plan
@@ -63,21 +62,18 @@ def first_legal(
     quick = min(steps // 4, 100 * len(tree.pools) ** 2)
     if (labeling := repaired(tree, conflicts, seed, quick)) is not None:
         return labeling
-    group = bench.group(pair)
+    labeling, ended = _walked(bench, pair, steps // 4)
+    return labeling if ended else repaired(tree, conflicts, seed, steps // 2)
+
+
+def _walked(bench: Workbench, pair: Pair, steps: int) -> tuple[ShortArray | None, bool]:
+    """The first legal labeling in the tree, and whether that is the last word."""
+    tree, group = bench.tree(pair), bench.group(pair)
     plain = replace(group, translations=group.translations[:1], rotations=group.rotations[:1])
-    walked = Search(True).first_colouring(tree, plain, RuledCell(bench, pair).crowds, steps // 4)
-    if len(walked.leaves) and walked.rows is not None:
-        return walked.rows[0].copy()  # type: ignore[no-any-return]
-    return None if walked.reached == tree.leaves else repaired(tree, conflicts, seed, steps // 2)
-
-
-def suspects(plan: Plan) -> list[Pair]:
-    return spread(list(plan.pairs()))
-
-
-def spread(pairs: Sequence[Pair]) -> list[Pair]:
-    """Up to `SAMPLE` of them, with the first and the last."""
-    return [pairs[i] for i in np.unique(np.linspace(0, len(pairs) - 1, SAMPLE).astype(int))]
+    found = Search(True).first_colouring(tree, plain, RuledCell(bench, pair).crowds, steps)
+    if len(found.leaves) and found.rows is not None:
+        return found.rows.ravel(), True
+    return None, found.reached == tree.leaves
 
 
 def _without_rules(plan: Plan) -> Estimate:
@@ -119,9 +115,13 @@ def _sampled(plan: Plan, bench: Workbench) -> Estimate:
         tree, group, legal = bench.tree(pair), bench.group(pair), RuledCell(bench, pair).legal
         wanted, ways = legal.demand(tree)
         whole, peak = log_packings(legal.graph(), wanted)
+        # The first labeling is packed tight at one end, which leaves the most room.
+        labeling = _walked(bench, pair, TRIAL_STEPS // draws)[0] if whole < peak else None
+        if labeling is not None:
+            whole = max(whole, log_nearby(legal.graph(), wanted, tree.species[labeling]))
         scale = log(ways) - log(group.order * tree.tie_order)
         # A crowded search meets more partial labelings than whole ones, and is spared most.
-        logs = whole, (max(whole, 0) + peak) / 2
+        logs = whole, (max(whole, 0) + max(whole, peak)) / 2
         found, met = (exp(min(value + scale, log(pair.structures), 600)) for value in logs)
         structures += times * found
         steps += times * met * (leaf_steps(tree, group) + 400 + len(tree.pools))

@@ -9,13 +9,14 @@ from core.count.legal import Term
 from core.errors import too_large
 from core.jobs import exploring
 from core.jobs.batching import batched, check_numbered, whole
-from core.jobs.blame import no_structures
-from core.jobs.census import STEP_SECONDS, estimate, suspects
+from core.jobs.blame import no_structures, suspects
+from core.jobs.census import STEP_SECONDS, estimate
+from core.jobs.excess import too_long_under_rules
 from core.jobs.plan import Plan
 from core.jobs.protocol import Unit
 from core.jobs.run import Run
 from core.jobs.specs import read_spec, spec_head, write_spec
-from core.jobs.tally import ADVICE, STEPS_PER_STRUCTURE, Tally, open_tally
+from core.jobs.tally import STEPS_PER_STRUCTURE, Tally, open_tally
 from core.limits import Limits
 from core.search.pairs import Task, Workbench
 from core.text import figure
@@ -45,17 +46,15 @@ def checked_tally(kind: str, plan: Plan, bench: Workbench, limits: Limits, most:
     """For a search of the whole plan that may find at `most` so many structures."""
     structures, _, exact = estimate(plan, bench)
     if structures > most * (1 if exact else DOUBT):
-        rounded = structures if exact else int(float(f"{structures:.1e}"))
-        raise too_large(
-            f"{'' if exact else 'By an estimate, '}{figure(rounded)} structures keep the rules, "
-            f"and the limit is {most:,}. {ADVICE}",
-            "select",
-        )
+        rounded = figure(structures if exact else int(float(f"{structures:.1e}")))
+        found = rounded if exact else f"By an estimate, {rounded} or more"
+        fact = f"{found} structures keep the rules, and the limit is {most:,}."
+        raise too_long_under_rules(fact, kind, most)
     return plain_tally(kind, plan, bench, limits, most)
 
 
 def plain_tally(kind: str, plan: Plan, bench: Workbench, limits: Limits, most: int) -> Tally:
-    found, sample = estimate(plan, bench), suspects(plan)
+    found, sample = estimate(plan, bench), suspects(plan.pairs())
     if found.exact and not found.structures:
         raise no_structures(bench, sample, proved=True)
     head = spec_head("blame", [Task(pair) for pair in sample])

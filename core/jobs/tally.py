@@ -7,13 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 from core.count.certificate import check_labelings
-from core.errors import too_large
+from core.jobs.excess import too_long_under_rules
 from core.jobs.protocol import Findings, Unit
 from core.storage.envelope import seal
 
 STEPS_PER_STRUCTURE = 100
 """What the limit on structures searched allows in work, since a search may find next to none."""
-ADVICE = "Use fewer or smaller cells, fix the composition, or select the first few or by annealing."
 
 Tally = dict[str, Any]
 
@@ -59,11 +58,11 @@ def enter(tally: Tally, report: dict[str, Any]) -> list[Unit]:
     tally["steps_left"] -= report["steps"]
     if tally["total"] > tally["most"]:
         detail = f"More than {tally['most']:,} structures keep the rules, which is the limit."
-        raise too_large(f"{detail} {ADVICE}", "select")
+        raise too_long_under_rules(detail, tally["kind"], tally["most"])
     heads = [[tally["kind"], *head[1:]] for head in report["rest"]] + report["uncounted"]
     if heads and tally["steps_left"] < 0:
         detail = f"The search passed its limit on work, with {tally['total']:,} structures found."
-        raise too_large(f"{detail} {ADVICE}", "select")
+        raise too_long_under_rules(detail, tally["kind"], tally["most"])
     return [next_unit(tally, seal(head)) for head in heads]
 
 

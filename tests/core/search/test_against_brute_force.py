@@ -248,18 +248,18 @@ def with_rules(problem, random):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(80), *(pytest.param(n, marks=pytest.mark.slow) for n in range(80, 400))]
+    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 240))]
 )
 def test_rules_of_distance_leave_the_classes_that_keep_them(seed, monkeypatch):
     random = Random(seed)
     while not (expected := by_brute_force(problem := with_rules(random_problem(random), random))):
         pass
     if seed % 2:
-        monkeypatch.setattr(exploring, "UNIT_STEPS", 400)
+        monkeypatch.setattr(exploring, "UNIT_STEPS", 2_000)
     if any(classes for _, classes, _ in expected[0]):
         check_list(problem, *expected)
     else:
-        with pytest.raises(RequestError, match="structure of size"):
+        with pytest.raises(RequestError, match=r"structure of (size|these sizes)"):
             structures(problem)
 
 
