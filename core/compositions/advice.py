@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.compositions.rules import Rules
+from core.crystal.compact import CompactCells
 from core.crystal.normal_forms import determinant, minkowski
-from core.crystal.problem import Problem, Site
+from core.crystal.problem import Problem
 from core.errors import Remedy
 
 
@@ -82,45 +82,20 @@ def only_size(rules: Rules, size: int) -> Option:
 
 
 def _compact(rules: Rules, size: int) -> list[list[int]]:
-    """Of the diagonal supercells and some random ones, that whose shortest vector is longest."""
-    lattice, periodic = rules.catalog.lattice, 2 if rules.catalog.surface else 3
-    divisors = [n for n in range(1, size + 1) if size % n == 0]
-    sides = [
-        (a, b, size // (a * b))
-        for a, b in product(divisors, divisors)
-        if size % (a * b) == 0 and (periodic == 3 or a * b == size)
-    ]
-    random = np.random.default_rng(0)
-    cells = [np.diag(side) for side in sides]
-    for side in random.choice(sides, 400):
-        cells.append(np.diag(side) + np.triu(random.integers(side, size=(3, 3)), 1))
-    bases = [minkowski(cell, lattice, periodic) for cell in cells]
-    shortest = np.linalg.norm((np.array(bases) @ lattice)[:, :periodic], axis=2).min(axis=1)
-    best = int((shortest > shortest.max() * (1 - 1e-9)).argmax())
-    matrix: list[list[int]] = (cells if best < len(sides) else bases)[best].tolist()
+    """The supercell whose shortest vector is longest, in its shortest basis."""
+    lattice, surface = rules.catalog.lattice, rules.catalog.surface
+    cells, rotations = rules.parent.action.cells, rules.parent.action.rotations
+    turned = cells @ rotations @ np.linalg.inv(cells)
+    whole = (np.abs(turned - np.rint(turned)) < 1e-6).all(axis=(1, 2))
+    compact = CompactCells(lattice, surface, np.rint(turned[whole]).astype(np.int64))
+    hnf = next(compact.of_sizes([size])).hnf
+    matrix: list[list[int]] = minkowski(hnf, lattice, 2 if surface else 3).tolist()
     return matrix
 
 
-def with_counts(rules: Rules, counts: Mapping[str, Mapping[str, int]]) -> Problem | None:
-    """The problem whose occupancies on these sublattices are exactly these numbers of atoms.
-
-    None where one of them holds groups of atoms, whose occupancies are not those of its sites.
-    """
-    sites = list(rules.problem.sites)
-    for site, role in zip(rules.parent.sites, rules.parent.roles, strict=True):
-        if role.sublattice not in counts or len(site.species) == 1:
-            continue
-        atoms = counts[role.sublattice or ""]
-        if any(sites[i].group is not None for i in site.inputs):
-            return None
-        # The parts of a split site keep their proportions, and so their centroid.
-        parts = [_filled(sites[i]) for i in site.inputs]
-        for i, part in zip(site.inputs, parts, strict=True):
-            scale = part / sum(parts) / sum(atoms.values())
-            shares = {name: round(n * scale, 10) for name, n in atoms.items() if n}
-            sites[i] = replace(sites[i], species=shares)
-    return replace(rules.problem, sites=tuple(sites))
-
-
-def _filled(site: Site) -> float:
-    return sum(site.species.values()) if isinstance(site.species, Mapping) else 1.0
+def with_ratios(
+    rules: Rules, counts: Mapping[str, Mapping[str, int]]
+) -> tuple[Problem, dict[str, Any]]:
+    """The problem with these numbers of atoms as its `ratios`, and the patch that makes it."""
+    ratios = {**(rules.problem.ratios or {}), **counts}
+    return replace(rules.problem, ratios=ratios), {"ratios": counts}

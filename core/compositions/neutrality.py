@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from core.arrays import FloatArray, IntArray, ShortArray
-from core.compositions.advice import Option, only_size, other_sizes, remedies, sentence, with_counts
+from core.compositions.advice import Option, only_size, other_sizes, remedies, sentence, with_ratios
 from core.compositions.rounding import rounded_away
 from core.compositions.rules import CHARGE_UNIT, OCCUPANCIES, Rule, Rules
 from core.compositions.solutions import is_met, nearest
@@ -16,7 +16,6 @@ from core.compositions.valence import mixed_valences
 from core.crystal.charges import species_charges
 from core.crystal.oxidation import STATES
 from core.crystal.parent import understand
-from core.crystal.patches import with_sites
 from core.crystal.problem import Problem
 from core.crystal.species import VACANCY, element_of
 from core.errors import Notice, RequestError
@@ -106,7 +105,7 @@ def _ideal(rules: Rules, size: int) -> FloatArray | None:
         if pool not in rules.mixed_pools(name):
             share = Fraction(1)
         elif name in rules.occupancies:
-            share = rules.occupancies[name][species]
+            share = rules.occupancies[name].get(species, Fraction())
         else:
             return None
         atoms.append(float(share) * rules.catalog.pool_sites[pool] * size)
@@ -153,10 +152,11 @@ def _neutral_counts(rules: Rules, charges: Sequence[float], size: int) -> Iterat
         return
     atoms = found.astype(np.int64)
     counts = rules.by_sublattice(atoms)
-    if (problem := with_counts(rules, counts)) and _works(rules, problem, size):
+    problem, patch = with_ratios(rules, counts)
+    if _works(rules, problem, size):
         mixed = listed((f"{n} {name}" for held in counts.values() for name, n in held.items()), 12)
         words = f"change the occupancies to the neutral {mixed}"
-        yield Option(words, words, with_sites(problem.sites))
+        yield Option(words, words, patch)
 
 
 def _mean_charge(

@@ -1,11 +1,29 @@
 """Requests that pass a limit, and the nearest ones that do not."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
 from core.compositions.advice import Option, only_size, remedies
 from core.compositions.diagnosis import is_possible
 from core.compositions.rounding import loss, rounded_away
 from core.compositions.rules import Rules
-from core.errors import too_large
-from core.text import figure
+from core.compositions.solutions import nearest
+from core.crystal.problem import Problem, ShareRange
+from core.crystal.species import is_group
+from core.errors import Remedy, too_large
+from core.text import figure, listed
+
+MAX_SELECTED_SITES = 100_000_000
+"""Selected structures times their sites, which one worker may have to hold."""
+
+_PLAIN = dict.fromkeys(("cutoffs", "model", "search", "steps"))
+RANDOM_SAMPLE = Remedy(
+    "Keep a random sample of 100 structures.",
+    {"select": {"method": "random", "count": 100, **_PLAIN}},
+)
 
 
 def check_size(rules: Rules, size: int) -> None:
@@ -30,6 +48,50 @@ def check_size(rules: Rules, size: int) -> None:
                 "sizes.max" if problem.sizes else "supercells",
                 remedies(smaller(rules, rules.largest)),
             )
+
+
+def check_kept(rules: Rules, size: int, wanted: int, in_memory: bool) -> None:
+    """Raises `too_large` if a job may not keep so many structures, in cells up to this size."""
+    limits, select = rules.limits, rules.problem.select
+    held = min(limits.max_selected, MAX_SELECTED_SITES // (len(rules.catalog.searched) * size))
+    most = min(limits.max_stored, held if in_memory else wanted)
+    if wanted <= most:
+        return
+    fewer = [Remedy(f"Keep {most:,} structures.", {"select": {"count": most}})]
+    if select and wanted <= limits.max_stored:
+        raise too_large(
+            f"select.count is {wanted:,}, and for {select.method} in cells of this size the "
+            f"limit is {most:,}. Lower it.",
+            "select.count",
+            fewer,
+        )
+    count = min(100, most, held)
+    sample = {"select": {"method": "random", "count": count}}
+    raise too_large(
+        f"The job would store {figure(wanted)} structures, and the limit is "
+        f"{limits.max_stored:,}. Keep a part with `select` (the first, a random sample or the "
+        "lowest in energy), or narrow the sizes or the composition.",
+        "select",
+        fewer if select else [Remedy(f"Keep a random sample of {count} structures.", sample)],
+    )
+
+
+def one_composition(rules: Rules, size: int) -> Iterator[tuple[Option, Problem]]:
+    """The most even composition at this size, and the problem that asks for it."""
+    catalog, chosen, pools = rules.catalog, rules.at(size), [pool for pool, _ in rules.slots]
+    even = np.array([catalog.pool_sites[pool] * size / pools.count(pool) for pool in pools])
+    atoms = nearest(rules, size, chosen, even, int(even.max() * len(even)))
+    mixed = {catalog.species[s] for pool, s in rules.slots if pools.count(pool) > 1}
+    if atoms is None or not mixed or any(map(is_group, mixed)):
+        return
+    shares = {}
+    for name in (name for name in catalog.species if name in mixed):
+        rule = rules.share_rule(name, size)
+        shares[name] = str(Fraction(int(atoms @ np.array(rule.weights)) + rule.fixed, rule.sites))
+    words = f"fix the composition at {listed((f'{n} {s}' for n, s in shares.items()), 6)}"
+    ranges = {name: ShareRange(share, share) for name, share in shares.items()}
+    problem = replace(rules.problem, composition={**rules.problem.composition, **ranges})
+    yield Option(words, words, {"composition": shares}), problem
 
 
 def smaller(rules: Rules, most: int) -> list[Option]:

@@ -11,12 +11,11 @@ from core.compositions.advice import (
     other_sizes,
     reach_size,
     remedies,
-    with_counts,
+    with_ratios,
 )
 from core.compositions.occupancies import nearest_counts, worst_error
 from core.compositions.rules import EXACT, Rules
 from core.compositions.solutions import is_met
-from core.crystal.patches import with_sites
 from core.crystal.species import VACANCY
 from core.errors import Notice
 from core.text import listed, of_sizes
@@ -120,10 +119,10 @@ def _one_atom_each(rules: Rules, size: int) -> Option | None:
             return None
         counts[name] = {names[s]: n for s, n in atoms.items()}
     gone = listed(dict.fromkeys(names[s] for s, _ in rounded_away(rules, size)))
-    if not gone or not (changed := with_counts(rules, counts)):
+    if not gone:
         return None
     words = f"raise the occupancy of {gone} to one atom in a cell of size {size}"
-    return Option(words, words, with_sites(changed.sites)).also(only_size(rules, size).patch)
+    return Option(words, words, with_ratios(rules, counts)[1]).also(only_size(rules, size).patch)
 
 
 def rounding_notices(rules: Rules, sizes: list[int]) -> list[Notice]:

@@ -59,14 +59,12 @@ class Rules:
         self.slots = list(dict.fromkeys((c.pool, c.species) for c in self.catalog.colours))
         self.pool_names = {site.pool: site.sublattice for site in self.catalog.sites}
         self._rules: list[Callable[[int], Rule]] = []
-        sites = list(dict.fromkeys((site.species, site.sublattice) for site in self.catalog.sites))
+        self._holders = list(dict.fromkeys((s.species, s.sublattice) for s in self.catalog.sites))
         for key, shares in problem.composition.items():
             least, most = read_shares(key, shares, notices)
-            selector = read_selector(key, "composition", self.catalog.species, sites)
-            self._add(f"composition.{key}", selector, least, most, True)
+            self._rules.append(self._rule("composition", key, least, most))
         for key, counts in problem.counts.items():
-            selector = read_selector(key, "counts", self.catalog.species, sites)
-            self._add(f"counts.{key}", selector, *read_counts(key, counts), False)
+            self._rules.append(self._rule("counts", key, *read_counts(key, counts)))
         if problem.charge_neutral and charges is not None:
             self._rules.append(lambda size: self.neutrality(size, charges))
         self.charges = charges
@@ -98,6 +96,10 @@ class Rules:
         sites = len(self.catalog.sites) * size
         slack = int(NEUTRAL * CHARGE_UNIT * sites)
         return Rule("charge_neutral", weights, fixed * size, -slack, slack, sites)
+
+    def share_rule(self, key: str, size: int) -> Rule:
+        """What a key of `composition` would count."""
+        return self._rule("composition", key, 0, 1)(size)
 
     def as_slots(self, compositions: ShortArray) -> IntArray:
         columns = [self.slots.index((c.pool, c.species)) for c in self.catalog.colours]
@@ -143,9 +145,10 @@ class Rules:
             for pool, species in self.slots
         )
 
-    def _add(
-        self, field: str, selector: Selector, low: Fraction | int, high: Fraction | int, share: bool
-    ) -> None:
+    def _rule(
+        self, kind: str, key: str, low: Fraction | int, high: Fraction | int
+    ) -> Callable[[int], Rule]:
+        selector = read_selector(key, kind, self.catalog.species, self._holders)
         holds = [
             max(selector.atoms(species, site.sublattice) for species in site.species)
             for site in self.catalog.sites
@@ -154,8 +157,8 @@ class Rules:
         fixed = sum(holds[i] for i in self.catalog.fixed)
 
         def rule(size: int) -> Rule:
-            scale = sites * size if share else 1
+            scale = sites * size if kind == "composition" else 1
             bounds = min(ceil(low * scale), UNBOUNDED), min(floor(high * scale), UNBOUNDED)
-            return Rule(field, weights, fixed * size, *bounds, sites * size, low * scale)
+            return Rule(f"{kind}.{key}", weights, fixed * size, *bounds, sites * size, low * scale)
 
-        self._rules.append(rule)
+        return rule

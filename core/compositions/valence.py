@@ -1,16 +1,16 @@
 """Mixed valence: the two ions of one element that would make a charged cell neutral."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
 from core.arrays import IntArray
-from core.compositions.advice import Option, with_counts
+from core.compositions.advice import Option
 from core.compositions.rules import Rules
 from core.crystal.oxidation import STATES
 from core.crystal.patches import with_sites
-from core.crystal.problem import Problem
+from core.crystal.problem import Problem, Site
 from core.crystal.species import element_of
 
 
@@ -54,7 +54,7 @@ def _split(
         counts = rules.by_sublattice(atoms)[sublattice]
         del counts[name]
         counts |= {ion: counts.get(ion, 0) + count for ion, count in ions.items()}
-        return with_counts(rules, {sublattice: counts})
+        return _with_counts(rules, {sublattice: counts})
     sites = list(rules.problem.sites)
     for site in rules.parent.sites:
         if name in site.species and site.occupancies is None:
@@ -71,6 +71,8 @@ def _option(
     held = any(name in site.species for site in problem.sites)
     stale = [n for n in rules.problem.charges if n in ions or (n == name and not held)]
     patch = with_sites(problem.sites) | ({"charges": dict.fromkeys(stale)} if stale else {})
+    if dropped := (rules.problem.ratios or {}).keys() - (problem.ratios or {}).keys():
+        patch["ratios"] = dict.fromkeys(dropped)
     charges = {n: charge for n, charge in problem.charges.items() if n not in stale}
     mix = " and ".join(f"{count} {ion}" for ion, count in ions.items())
     words = f"give {element_of(name)} mixed valence ({mix})"
@@ -79,3 +81,29 @@ def _option(
 
 def _ion(name: str, state: int) -> str:
     return f"{element_of(name)}{state if state > 1 else ''}+"
+
+
+def _with_counts(rules: Rules, counts: Mapping[str, Mapping[str, int]]) -> Problem | None:
+    """The problem whose occupancies on these sublattices are exactly these numbers of atoms.
+
+    None where one of them holds groups of atoms, whose occupancies are not those of its sites.
+    """
+    sites = list(rules.problem.sites)
+    for site, role in zip(rules.parent.sites, rules.parent.roles, strict=True):
+        if role.sublattice not in counts or len(site.species) == 1:
+            continue
+        atoms = counts[role.sublattice or ""]
+        if any(sites[i].group is not None for i in site.inputs):
+            return None
+        # The parts of a split site keep their proportions, and so their centroid.
+        parts = [_filled(sites[i]) for i in site.inputs]
+        for i, part in zip(site.inputs, parts, strict=True):
+            scale = part / sum(parts) / sum(atoms.values())
+            shares = {name: round(n * scale, 10) for name, n in atoms.items() if n}
+            sites[i] = replace(sites[i], species=shares)
+    ratios = {name: r for name, r in (rules.problem.ratios or {}).items() if name not in counts}
+    return replace(rules.problem, sites=tuple(sites), ratios=ratios or None)
+
+
+def _filled(site: Site) -> float:
+    return sum(site.species.values()) if isinstance(site.species, Mapping) else 1.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import FloatArray, IntArray
-from core.compiled import inlined, kernel
+from core.compiled import inlined, kernel, subroutine
 from core.crystal.problem import Matrix
 
 
@@ -117,6 +117,25 @@ def representatives(hnf: IntArray, snf: IntArray, right: IntArray) -> IntArray:
                 index = quotient_index(x, y, z, snf, right)
                 found[index, 0], found[index, 1], found[index, 2] = x, y, z
     return found
+
+
+@subroutine
+def generators(hnf: IntArray, right: IntArray) -> IntArray:
+    """Of `representatives`, those of (1, 0, 0), (0, 1, 0) and (0, 0, 1): V's inverse, reduced."""
+    size, rows = hnf[0, 0] * hnf[1, 1] * hnf[2, 2], np.zeros((3, 3), np.int64)
+    for i in range(3):
+        for j in range(3):
+            a, b, c, d = (j + 1) % 3, (j + 2) % 3, (i + 1) % 3, (i + 2) % 3
+            rows[i, j] = right[a, c] * right[b, d] - right[a, d] * right[b, c]
+    sign = (right[0, 0] * rows[0, 0] + right[0, 1] * rows[1, 0] + right[0, 2] * rows[2, 0]) % size
+    for i in range(3):
+        for j in range(3):
+            rows[i, j] = rows[i, j] * sign % size
+        for k in range(3):
+            times = rows[i, k] // hnf[k, k]
+            for j in range(k, 3):
+                rows[i, j] -= times * hnf[k, j]
+    return rows
 
 
 @inlined

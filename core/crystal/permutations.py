@@ -1,7 +1,8 @@
 """A supercell's symmetry group, as permutations of its searched sites and of the directions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,16 @@ from core.compiled import kernel
 from core.crystal.normal_forms import (
     as_matrix,
     determinant,
+    generators,
     hermite,
     multiply,
     quotient_index,
     representatives,
     smith,
 )
+
+_Parts = tuple[tuple[object, ...], tuple[int, ...], ShortArray, ShortArray, ShortArray]
+"""The fields of a `Group`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,19 +106,12 @@ class Action:
         """The operations that map this supercell's lattice onto itself."""
         count = self.moves.shape[1]
         primitive = self.in_primitive_cells(hnf) if len(self.sites) > count else hnf
-        snf, right = smith(primitive)
-        kept, images = _rotate_sites(primitive, snf, right, self.rotations, self.moves, self.shifts)
-        distinct = {
-            images[i].tobytes() + self.turns[r].tobytes(): i for i, r in enumerate(kept.tolist())
-        }
-        identity, *others = distinct
-        actions = (identity, *sorted(others))
-        chosen = [distinct[action] for action in actions]
-        shape = tuple(snf.tolist())
-        translations, rotations = _translations(shape, count), images[chosen]
-        key: tuple[object, ...] = (shape, *actions)
+        key, shape, translations, rotations, turns = self._acting(
+            _signature(primitive, self.rotations, self.shifts).tobytes()
+        )
         if primitive is not hnf:
             # Sites are numbered by the cell as given, not by the primitive one.
+            snf, right = smith(primitive)
             steps = representatives(hnf, *smith(hnf)) @ self.cells + self.offsets[:, None]
             digits = np.moveaxis(steps @ right % snf, -1, 0)
             old = self.sites[:, None] * len(translations) + np.ravel_multi_index(
@@ -123,8 +121,13 @@ class Action:
             translations = np.ascontiguousarray(new[translations[:, old.ravel()]])
             rotations = np.ascontiguousarray(new[rotations[:, old.ravel()]])
             key = (*key, new.tobytes())
-        group = Group(key, shape, translations, rotations, self.turns[kept[chosen]])
+        group = Group(key, shape, translations, rotations, turns)
         return self._over_given_cell(group, hnf) if self.counts_given else group
+
+    @cached_property
+    def _acting(self) -> Callable[[bytes], _Parts]:
+        """Most supercells of a size have little symmetry, and so one of a few signatures."""
+        return lru_cache(maxsize=256)(partial(_permutations, self.moves, self.turns))
 
     def _over_given_cell(self, group: Group, hnf: IntArray) -> Group:
         """The same operations, with the translations within the given cell among the rotations."""
@@ -154,43 +157,49 @@ def addition_table(snf: tuple[int, ...]) -> ShortArray:
     return table
 
 
-@kernel
-def _rotate_sites(
-    hnf: IntArray,
-    snf: IntArray,
-    right: IntArray,
-    rotations: IntArray,
-    moves: IntArray,
-    shifts: IntArray,
-) -> tuple[IntArray, ShortArray]:
-    """The rotations that keep the superlattice, and the site permutation of each.
+def _permutations(moves: IntArray, turns: ShortArray, signature: bytes) -> _Parts:
+    numbers = np.frombuffer(signature, np.int64)
+    shape, rows = tuple(numbers[:3].tolist()), numbers[3:].reshape(-1, 4 + moves.shape[1])
+    kept, digits = rows[:, 0], np.indices(shape).reshape(3, -1).T
+    turned = digits @ digits[rows[:, 1:4]]
+    cells = (turned[:, None] + digits[rows[:, 4:], None]) % numbers[:3]
+    sites = moves[kept, :, None] * len(digits) + cells @ [shape[1] * shape[2], shape[2], 1]
+    images = sites.astype(np.int16).reshape(len(kept), -1)
+    distinct = {images[i].tobytes() + turns[r].tobytes(): i for i, r in enumerate(kept.tolist())}
+    identity, *others = distinct
+    actions = (identity, *sorted(others))
+    chosen = [distinct[action] for action in actions]
+    translations = _translations(shape, moves.shape[1])
+    return (shape, *actions), shape, translations, images[chosen], turns[kept[chosen]]
 
-    Each is followed by the translation that leaves site 0's image in cell 0, so that rotations
-    which differ only by a translation come out equal.
+
+@kernel
+def _signature(hnf: IntArray, rotations: IntArray, shifts: IntArray) -> IntArray:
+    """All that a supercell's group depends on: its SNF, then each rotation that keeps it.
+
+    A rotation is its number, its images of the three generators of the translations, and the
+    translation that it adds to each site. That is relative to site 0's, so that rotations which
+    differ only by a translation come out equal.
     """
-    cells = representatives(hnf, snf, right)
-    size, sites = len(cells), moves.shape[1]
-    kept = np.zeros(len(rotations), np.int64)
-    images = np.empty((len(rotations), sites * size), np.int16)
-    turned = np.zeros((3, 3), np.int64)
-    count = 0
+    snf, right = smith(hnf)
+    units, turned = generators(hnf, right), np.zeros((3, 3), np.int64)
+    found, at = np.empty(3 + len(rotations) * (4 + shifts.shape[1]), np.int64), 3
+    found[0], found[1], found[2] = snf[0], snf[1], snf[2]
     for r in range(len(rotations)):
-        w = rotations[r]
-        multiply(hnf, w, turned)
+        multiply(hnf, rotations[r], turned)
         outside = 0
         for i in range(3):
             outside += quotient_index(turned[i, 0], turned[i, 1], turned[i, 2], snf, right)
         if outside:
             continue
-        for p in range(sites):
-            for t in range(size):
-                a, b, c = cells[t, 0], cells[t, 1], cells[t, 2]
-                x = a * w[0, 0] + b * w[1, 0] + c * w[2, 0] + shifts[r, p, 0] - shifts[r, 0, 0]
-                y = a * w[0, 1] + b * w[1, 1] + c * w[2, 1] + shifts[r, p, 1] - shifts[r, 0, 1]
-                z = a * w[0, 2] + b * w[1, 2] + c * w[2, 2] + shifts[r, p, 2] - shifts[r, 0, 2]
-                images[count, p * size + t] = moves[r, p] * size + quotient_index(
-                    x, y, z, snf, right
-                )
-        kept[count] = r
-        count += 1
-    return kept[:count], images[:count]
+        multiply(units, rotations[r], turned)
+        found[at] = r
+        for i in range(3):
+            found[at + 1 + i] = quotient_index(turned[i, 0], turned[i, 1], turned[i, 2], snf, right)
+        at += 4
+        own = shifts[r]
+        for p in range(len(own)):
+            x, y, z = own[p, 0] - own[0, 0], own[p, 1] - own[0, 1], own[p, 2] - own[0, 2]
+            found[at] = quotient_index(x, y, z, snf, right)
+            at += 1
+    return found[:at]

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.arrays import IntArray
 from core.compiled import kernel
 from core.crystal.normal_forms import (
-    as_matrix,
     determinant,
     hermite,
-    minkowski,
     multiply,
     representatives,
     smith,
@@ -154,41 +152,6 @@ def given_supercells(
         )
         for size, entries in sorted(kept.items())
     }
-
-
-def describe(
-    lattices: Superlattices,
-    first_id: int,
-    structures: list[int],
-    lattice: FloatArray,
-    surface: bool,
-    rotations: int,
-) -> list[Supercell]:
-    """The records that are stored, for superlattices of a parent with so many `rotations`."""
-    records = []
-    for i, hnf in enumerate(lattices.hnfs):
-        snf, right = smith(hnf)
-        s1, s2, s3 = snf.tolist()
-        size = s1 * s2 * s3
-        units = [s2 * s3 % size, s3 % (s2 * s3), 1 % s3]
-        if lattices.matrices:
-            matrix = lattices.matrices[i]
-        else:
-            matrix = as_matrix(minkowski(hnf, lattice, 2 if surface else 3))
-        records.append(
-            Supercell(
-                id=first_id + i,
-                size=size,
-                matrix=matrix,
-                hnf=as_matrix(hnf),
-                snf=(s1, s2, s3),
-                generators=as_matrix(representatives(hnf, snf, right)[units]),
-                multiplicity=lattices.multiplicities[i],
-                rotations=rotations // lattices.multiplicities[i],
-                structures=structures[i],
-            )
-        )
-    return records
 
 
 def site_numbers(hnf: IntArray, sites: IntArray, cells: IntArray) -> IntArray:

@@ -1,8 +1,10 @@
 """Tasks into units of about equal work."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from math import ceil
 
+from core.compositions.oversize import RANDOM_SAMPLE
 from core.errors import too_large
 from core.jobs.protocol import Unit
 from core.jobs.specs import write_spec
@@ -43,13 +45,19 @@ def check_numbered(bench: Workbench, pair: Pair) -> None:
             f"In {bench.describe(pair)} there are {figure(bench.tree(pair).leaves)} labelings, "
             f"and the search can number {figure(CAP)}. Select a random sample.",
             "select",
+            [RANDOM_SAMPLE],
         )
 
 
 def whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:
+    last, work = None, 0
     for pair in pairs:
-        check_numbered(bench, pair)
-        work = pair.structures * effort(bench, pair)
+        if last != (last := (pair.size, pair.composition, pair.structures)):
+            check_numbered(bench, pair)
+            work = pair.structures * effort(bench, pair)
+        if work <= PART:
+            yield Task(pair), PAIR + work
+            continue
         # Each cut costs the planner milliseconds, so a very long search gets longer parts.
         parts = max(min(work / PART, FINE_PARTS), work / LONG_PART, pair.structures / PART)
         tasks = split(bench, pair, ceil(parts))
@@ -58,19 +66,31 @@ def whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:
 
 def batched(tasks: Iterable[tuple[str, Costed]]) -> list[Unit]:
     """Consecutive tasks of one kind share a unit. A middling job still gets one for each core."""
-    listed = list(tasks)
-    total = sum(cost for _, (_, cost) in listed)
+    waiting: deque[tuple[str, Costed]] = deque()
+    batches: list[tuple[bytes, float]] = []
+    left = 0.0
+    # Tasks are written out as they come, so that a plan of millions is never held as objects.
+    for task in tasks:
+        waiting.append(task)
+        left += task[1][1]
+        if left > 9 * UNIT:
+            batches.append(_take(waiting, UNIT))
+            left -= batches[-1][1]
+    total = sum(cost for _, cost in batches) + sum(cost for _, (_, cost) in waiting)
     target = total / ceil(total / min(UNIT, max(total / 8, PART)))
-    batches: list[tuple[str, list[Costed]]] = []
-    room, left = 0.0, total
-    for kind, (task, cost) in listed:
-        if not batches or batches[-1][0] != kind or cost / 2 > room:
-            batches.append((kind, []))
-            # A long job's last units are smaller, so that its workers finish together.
-            room = min(target, max(left / 4, PART))
-        batches[-1][1].append((task, cost))
-        room, left = room - cost, left - cost
-    return [
-        Unit(write_spec(kind, [task for task, _ in batch]), sum(cost for _, cost in batch) / total)
-        for kind, batch in batches
-    ]
+    while waiting:
+        # A long job's last units are smaller, so that its workers finish together.
+        batches.append(_take(waiting, min(target, max(left / 4, PART))))
+        left -= batches[-1][1]
+    return [Unit(spec, cost / total) for spec, cost in batches]
+
+
+def _take(waiting: deque[tuple[str, Costed]], room: float) -> tuple[bytes, float]:
+    """The spec and the cost of the next unit."""
+    kind, (task, spent) = waiting.popleft()
+    tasks = [task]
+    while waiting and waiting[0][0] == kind and waiting[0][1][1] / 2 <= room - spent:
+        task, cost = waiting.popleft()[1]
+        tasks.append(task)
+        spent += cost
+    return write_spec(kind, tasks), spent

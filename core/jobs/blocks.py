@@ -6,13 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from core.arrays import AnyArray, IntArray, ShortArray
+from core.compositions.advice import remedies
+from core.compositions.diagnosis import is_possible
 from core.compositions.exchange import representatives
+from core.compositions.oversize import one_composition, smaller
 from core.compositions.rules import Rules
 from core.compositions.solutions import MAX_ENTRIES, System, coloured
 from core.count.fixed_labelings import FixedLabelings
 from core.count.polya import Counter
 from core.crystal.supercells import Superlattices, distinct_supercells
-from core.errors import too_large
+from core.errors import RequestError, too_large
+
+TRIAL = 8
+"""A remedy is offered if its count takes at most one part in so many of the limit."""
 
 Listing = dict[int, tuple[Superlattices, ShortArray]]
 """The supercells and compositions of each size."""
@@ -41,6 +47,57 @@ class Block:
 
 def list_pairs(rules: Rules, sizes: list[int], given: dict[int, Superlattices]) -> Listing:
     """For the sizes that have any. One without `given` supercells gets all that are distinct."""
+    try:
+        return _list_pairs(rules, sizes, given)
+    except RequestError as error:
+        raise _with_remedies(error, rules, sizes, given, None) from None
+
+
+def count_blocks(rules: Rules, listing: Listing, keep_superperiodic: bool) -> list[Block]:
+    """One for each size, in order. Some may have no structures."""
+    try:
+        return _count_blocks(rules, listing, keep_superperiodic, rules.limits.max_count_steps)
+    except RequestError as error:
+        given = {size: lattices for size, (lattices, _) in listing.items()}
+        raise _with_remedies(error, rules, list(listing), given, keep_superperiodic) from None
+
+
+def _with_remedies(
+    error: RequestError,
+    rules: Rules,
+    sizes: list[int],
+    given: dict[int, Superlattices],
+    counted: bool | None,
+) -> RequestError:
+    """A limit's error, with each smaller request that a short trial shows to be within it.
+
+    `counted` is None if the pairs were too many to list, and else `keep_superperiodic`.
+    """
+
+    def passes(tried: Rules, sizes: list[int]) -> bool:
+        try:
+            listing = _list_pairs(tried, sizes, given)
+            if counted is not None:
+                _count_blocks(tried, listing, counted, rules.limits.max_count_steps // TRIAL)
+        except RequestError:
+            return False
+        return bool(listing)
+
+    if error.code != "too_large" or not (possible := [n for n in sizes if is_possible(rules, n)]):
+        return error
+    options = [
+        option
+        for option, problem in one_composition(rules, possible[-1])
+        if passes(Rules(problem, rules.parent, rules.charges, [], rules.limits), sizes)
+    ]
+    fewer = possible[: len(possible) // 2] if rules.problem.sizes else []
+    while fewer and not passes(rules, fewer):
+        fewer = fewer[: len(fewer) // 2]
+    options += smaller(rules, fewer[-1]) if fewer else []
+    return too_large(error.detail, error.field, [*remedies(options), *error.remedies])
+
+
+def _list_pairs(rules: Rules, sizes: list[int], given: dict[int, Superlattices]) -> Listing:
     problem, parent, limits = rules.problem, rules.parent, rules.limits
     most = min(limits.max_pairs, MAX_ENTRIES // len(parent.catalog.colours))
 
@@ -80,9 +137,10 @@ def list_pairs(rules: Rules, sizes: list[int], given: dict[int, Superlattices]) 
     return found
 
 
-def count_blocks(rules: Rules, listing: Listing, keep_superperiodic: bool) -> list[Block]:
-    """One for each size, in order. Some may have no structures."""
-    fixed = FixedLabelings(rules.limits.max_count_steps)
+def _count_blocks(
+    rules: Rules, listing: Listing, keep_superperiodic: bool, steps: int
+) -> list[Block]:
+    fixed = FixedLabelings(steps)
     # The largest size is the likeliest to pass the limit, so it goes first.
     blocks = [
         _count(rules, size, *listing[size], keep_superperiodic, fixed) for size in reversed(listing)

@@ -6,6 +6,7 @@ may add units at the end. The job is complete, and verified, when every unit is 
 chunks hold `Work.to_store` structures. All `bytes` here are opaque, versioned and checksummed.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,7 +31,7 @@ class Work:
     summary: Summary
     catalog: bytes
     """For `read_catalog`: needed for as long as the structures are kept."""
-    supercells: list[Supercell]
+    supercells: Sequence[Supercell]
     context: bytes
     """For `run_unit`: needed until the job ends."""
     units: list[Unit]

@@ -1,23 +1,18 @@
 """A request, planned and cut into units by the method that it selects with."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from core.crystal.problem import Problem, Selection
-from core.crystal.supercells import Supercell, describe
-from core.errors import too_large
+from core.compositions.oversize import check_kept
+from core.crystal.problem import Problem
 from core.jobs import listed, sampled, scored
 from core.jobs.ledger import open_ledger
-from core.jobs.plan import Plan, make_plan
+from core.jobs.plan import make_plan
 from core.jobs.protocol import Work
 from core.jobs.specs import Context
+from core.jobs.supercell_list import SupercellList
 from core.limits import Limits
 from core.search.pairs import Workbench
 from core.storage.catalogs import write_catalog
-from core.text import figure
-
-MAX_SELECTED_SITES = 100_000_000
-"""Selected structures times their sites, which one worker may have to hold."""
 
 
 def prepare(problem: Problem, limits: Limits) -> Work:
@@ -40,7 +35,7 @@ def prepare(problem: Problem, limits: Limits) -> Work:
         method = scored.schedule
     elif select and select.method == "random" and (wanted < total or not exact):
         method = sampled.schedule
-    _check_size(plan, select if method is not listed.schedule else None, wanted, limits)
+    check_kept(plan.rules, plan.blocks[-1].size, wanted, in_memory=method is not listed.schedule)
     schedule = method(problem, plan, Workbench(context), limits)
     return Work(
         summary=replace(
@@ -49,7 +44,7 @@ def prepare(problem: Problem, limits: Limits) -> Work:
             proved=schedule.proved if select else None,
         ),
         catalog=write_catalog(context.catalog),
-        supercells=list(_supercells(plan)),
+        supercells=SupercellList(plan),
         context=replace(context, score=schedule.score).to_bytes(),
         units=schedule.units,
         ledger=open_ledger(len(schedule.units), schedule.notes, schedule.held),
@@ -57,29 +52,3 @@ def prepare(problem: Problem, limits: Limits) -> Work:
     )
 
 
-def _check_size(plan: Plan, in_memory: Selection | None, wanted: int, limits: Limits) -> None:
-    if wanted > limits.max_stored:
-        raise too_large(
-            f"The job would store {figure(wanted)} structures, and the limit is "
-            f"{limits.max_stored:,}. Keep a part with `select` (the first, a random sample or the "
-            "lowest in energy), or narrow the sizes or the composition.",
-            "select",
-        )
-    sites = len(plan.parent.catalog.searched) * plan.blocks[-1].size
-    most = min(limits.max_selected, MAX_SELECTED_SITES // sites)
-    if in_memory and wanted > most:
-        raise too_large(
-            f"select.count is {wanted:,}, and for {in_memory.method} in cells of this size the "
-            f"limit is {most:,}. Lower it.",
-            "select.count",
-        )
-
-
-def _supercells(plan: Plan) -> Iterator[Supercell]:
-    catalog, first, rotations = plan.parent.catalog, 0, len(plan.parent.action.rotations)
-    for block in plan.blocks:
-        counts = block.by_supercell
-        yield from describe(
-            block.lattices, first, counts, catalog.lattice, catalog.surface, rotations
-        )
-        first += len(counts)

@@ -7,6 +7,8 @@ import json
 import zlib
 from collections.abc import Iterator, Sequence
 
+import orjson
+
 from core.crystal.problem import Matrix
 from core.crystal.supercells import Supercell
 from core.errors import DamagedDataError
@@ -24,8 +26,15 @@ def pack_blocks(supercells: Sequence[Supercell]) -> Iterator[tuple[int, bytes]]:
             + (c.multiplicity, c.rotations, c.structures)
             for c in block
         ]
-        text = json.dumps({"version": _VERSION, "rows": rows}, separators=(",", ":"))
-        yield block[-1].id, zlib.compress(text.encode(), 1)
+        yield block[-1].id, zlib.compress(_text({"version": _VERSION, "rows": rows}), 1)
+
+
+def _text(block: object) -> bytes:
+    try:
+        return orjson.dumps(block)
+    except orjson.JSONEncodeError:
+        # It is several times faster, but writes no integer past 64 bits.
+        return json.dumps(block, separators=(",", ":")).encode()
 
 
 def unpack_block(data: bytes) -> list[Supercell]:
