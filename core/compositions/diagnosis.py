@@ -87,9 +87,19 @@ def _in_order(rules: Rules, sizes: list[int], size: int, changes: list[Option]) 
     """Another size that works, and `changes` at this one. What loses a species comes last."""
     options = [option.losing(loss(rules, size)) for option in changes]
     others = sorted(other_sizes(rules, sizes), key=lambda n: len(rounded_away(rules, n)))
-    if works := next((n for n in others if is_possible(rules, n)), None):
+    if works := next((n for n in others if is_possible(rules, n) and _is_new(rules, n)), None):
         options.insert(0, reach_size(rules, works).losing(loss(rules, works)))
     return sorted(options, key=lambda option: option.loses)
+
+
+def _is_new(rules: Rules, size: int) -> bool:
+    """Whether this size has a structure that would be kept: not just the parent, repeated."""
+    problem = rules.problem
+    if size == 1 or not problem.sizes or problem.keep_superperiodic:
+        return True
+    atoms = System(rules, size, rules.at(size)).solutions(SOME)
+    mixed = np.count_nonzero(atoms, axis=1) > len(rules.catalog.pool_sites)
+    return bool(mixed.any()) or len(rules.catalog.colours) > len(rules.slots)
 
 
 def _conflict(rules: Rules, size: int, chosen: list[Rule]) -> tuple[Rule, list[Rule]]:

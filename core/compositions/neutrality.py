@@ -56,7 +56,7 @@ def neutralising(
     ions = list(islice((option for option, made in valences if _works(rules, made, size)), 2))
     cells = [*_neutral_size(rules, charges, sizes), *_neutral_counts(rules, charges, size)]
     options = [*cells, *ions] if _is_neutral_file(rules, charges) else [*ions, *cells]
-    options += _mean_charge(rules, charges, size, atoms, net)
+    options += _mean_charge(rules, charges, size, atoms, net, unusual=not options)
     if any(_is_neutral(rules, charges, n) for n in sizes):
         words = "set charge_neutral to true", "keep only the neutral compositions"
         options = [Option(*words, {}), *options[:1]]
@@ -160,9 +160,12 @@ def _neutral_counts(rules: Rules, charges: Sequence[float], size: int) -> Iterat
 
 
 def _mean_charge(
-    rules: Rules, charges: Sequence[float], size: int, atoms: IntArray, net: Fraction
+    rules: Rules, charges: Sequence[float], size: int, atoms: IntArray, net: Fraction, unusual: bool
 ) -> Iterator[Option]:
-    """Spread the excess over one species: if possible, the commonest that has several valences."""
+    """Spread the excess over one species: if possible, the commonest that has several valences.
+
+    A charge outside the element's usual range is offered only if `unusual`.
+    """
     counts, names = _counts(rules, size, atoms), rules.catalog.species
     held = [name for name in counts if name != VACANCY and name in names]
     if not held:
@@ -170,6 +173,7 @@ def _mean_charge(
     name = max(held, key=lambda name: (len(STATES.get(element_of(name), ())) > 1, counts[name]))
     charge = round(charges[names.index(name)] - float(net) / counts[name], 6)
     problem = replace(rules.problem, charges={**rules.problem.charges, name: charge})
-    if abs(charge) <= 1000 and _works(rules, problem, size):
+    states = (-1000, 1000) if unusual else STATES.get(element_of(name), (-1000, 1000))
+    if states[0] <= charge <= states[-1] and _works(rules, problem, size):
         words = f"set charges.{name} to {charge:g}", f"give {name} a mean charge of {charge:+g}"
         yield Option(*words, {"charges": {name: charge}})

@@ -121,7 +121,7 @@ def _one_atom_each(rules: Rules, size: int) -> Option | None:
     gone = listed(dict.fromkeys(names[s] for s, _ in rounded_away(rules, size)))
     if not gone:
         return None
-    words = f"raise the occupancy of {gone} to one atom in a cell of size {size}"
+    words = f"raise the occupancy of {gone} to one site in a cell of size {size}"
     return Option(words, words, with_ratios(rules, counts)[1]).also(only_size(rules, size).patch)
 
 
