@@ -20,6 +20,6 @@ class Limits:
     max_stored: int = 500_000_000
     """Structures stored by one job."""
     max_searched: int = 20_000_000_000
-    """Structures ranked by `lowest_energy`."""
+    """Structures that one search may judge."""
     max_selected: int = 1_000_000
-    """Structures kept by `random` or `lowest_energy`, which sort them in memory."""
+    """Structures kept by a sample or a ranking, which sorts them in memory."""

@@ -47,7 +47,13 @@ CHEQUERED = patched(
     cube((A, MIXED), sizes={"min": 4, "max": 4}, counts={"Au": 2}),
     {"supercells": None, "parent": {"pbc": [True, True, False]}},
 )
-UNCLEAR = cube(*(([x, 0, 0], "O") for x in (0, 0.2505, 0.503, 0.7505)), (B, MIXED))
+UNCLEAR = cube(
+    *(([x, 0, 0], "O") for x in (0.0011, 0.2492, 0.5005, 0.7504)),
+    *(([x, 0.5, 0.5], MIXED) for x in (0, 0.25, 0.5, 0.75)),
+    lattice=[[12, 0, 0], [0, 3, 0], [0, 0, 4]],
+    supercells=[[1, 1, 1]],
+    symmetry={"tolerance": 0.03},
+)
 VAST = (("max_stored", 10**30),)
 
 COMPOSITIONS = [
@@ -135,10 +141,16 @@ RULES = [
         "order",
     ),
 ]
-# In that table's case of `atoms_overlap` every structure overlaps, which only a search shows.
 PARENTS = [
-    *(Case(code, request) for code, request in FAULTY if code != "atoms_overlap"),
-    Case("atoms_overlap", cube((A, {"Li": 0.125}), ([0.3, 0, 0], {"Li": 0.125}))),
+    *(Case(code, request) for code, request in FAULTY if code != "close_sites"),
+    Case(
+        "close_sites",
+        cube(
+            *(([x, 0, 0], {"Li": 0.5}) for x in (0, 0.15, 0.3)),
+            supercells=[[1, 1, 2]],
+            pool_equal_sites=True,
+        ),
+    ),
     Case("more_symmetry_at_looser_tolerance", cube((A, MIXED), ([0.5, 0.5, 0.508], "O"))),
     Case("unclear_symmetry", UNCLEAR),
 ]

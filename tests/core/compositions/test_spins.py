@@ -1,5 +1,6 @@
 """Collinear spins, against `brute_force` with every atom of a magnetic species up or down."""
 
+import json
 from collections import Counter
 from dataclasses import replace
 from itertools import groupby, pairwise, product
@@ -8,15 +9,26 @@ from random import Random
 import numpy as np
 import pytest
 
-from core.crystal.problem import Problem, Selection, Site, Spins
+from core.crystal.problem import (
+    CellChoice,
+    MinDistance,
+    Problem,
+    Selection,
+    ShareRange,
+    Site,
+    Spins,
+)
 from core.errors import RequestError
 from core.jobs.scheduling import prepare
 from core.limits import Limits
 from core.storage.catalogs import read_catalog
 from core.storage.geometry import SiteTable
+from tests.cases import ABSENT, CASES
 from tests.core.brute_force import Cell
 from tests.core.crystals import FCC, ORIGIN, batches, diagonal, exactly, summary
 from tests.core.search.test_against_brute_force import by_brute_force, random_problem
+from tests.core.select.test_ruled_samples import finished
+from tests.manual import follow_page
 
 MOST_ORDERINGS = 2500
 
@@ -164,3 +176,62 @@ def test_the_narrowest_key_gives_the_moment():
     for _, atoms, _, _ in orderings(problem):
         held = sorted((name, abs(moment)) for name, moment, _, _ in atoms)
         assert held == [("Fe2+", 4), ("Fe3+", 3), ("Fe3+", 3), ("Fe3+", 5)]
+
+
+def test_rules_of_distance_keep_the_orderings_whose_atoms_keep_them():
+    free = rock_salt(("Ni", "Mn"), sizes=(1, 4), spins=Spins({"Ni": 2, "Mn": 5}))
+    steps = np.array(list(product(range(-2, 3), repeat=3)))
+
+    def is_legal(table, atoms):
+        places = np.array([position for name, _, _, position in atoms if name == "Mn"])
+        images = (places.reshape(-1, 1, 3) + steps @ table.lattice).reshape(-1, 1, 3)
+        distances = np.linalg.norm(images - places.reshape(-1, 3), axis=2)
+        return not ((distances > 0.1) & (distances < 3)).any()
+
+    legal = [k for k, one in zip(keys(free), orderings(free), strict=True) if is_legal(*one[:2])]
+    ruled = replace(free, min_distances=(MinDistance(("Mn", "Mn"), 3),))
+    assert keys(ruled) == legal
+    assert 17 < finished(ruled)[2]["total"] == len(legal) < 193
+    sample = keys(replace(ruled, select=Selection("random", 9)))
+    assert sample == [key for key in legal if key in sample]
+    assert len(sample) == 9
+
+
+@pytest.mark.parametrize("search", ["exhaustive", "anneal"])
+@pytest.mark.parametrize("method", ["lowest_energy", "sqs", "ground_states"])
+def test_a_score_sees_only_the_species(method, search):
+    half = {"Li": ShareRange("1/2", "1/2")}
+    select = Selection(method, int(method != "ground_states"), search=search)
+    select = replace(select, steps=20_000) if search == "anneal" else select
+    sites = Site(ORIGIN, ("Li+", "Fe3+")), Site((0.5, 0.5, 0.5), ("O2-",))
+    plain = Problem(FCC, sites, choose_supercell=CellChoice(16), composition=half, select=select)
+    magnetic = replace(plain, spins=Spins({"Fe": 5}, 0))
+    (expected,), (found,) = finished(plain)[1], finished(magnetic)[1]
+    assert found.scores == expected.scores
+    assert sorted(found.moments[0]) == [-5, -5, 0, 0, 0, 0, 5, 5]
+    assert ((found.labelings == 1) == (found.moments != 0)).all()
+
+
+def test_orderings_that_tie_come_in_the_order_of_the_list():
+    problem = rock_salt(("Ni2+", "Mn2+"), sizes=(3, 3), spins=Spins({"Ni": 2, "Mn": 5}))
+    problem = replace(problem, charges={"O": -2})
+    assert keys(replace(problem, select=Selection("lowest_energy", 1000))) == keys(problem)
+
+
+@pytest.mark.skipif(not CASES.exists(), reason=ABSENT)
+def test_the_known_answers_are_counted_listed_and_given_moments(api):
+    cases = [c for c in json.loads((CASES / "choosing.json").read_text()) if c["kind"] == "spins"]
+    assert cases
+    for case in cases:
+        job, moments = api.run(case["request"]), case["request"]["spins"]["moments"]
+        assert (job["total"], job["stored"], job["verified"]) == (case["answer"],) * 2 + (True,)
+        for found in api.structures(job):
+            sizes = [moments.get(name, 0) for name in found["species"]]
+            assert list(map(abs, found["magmoms"])) == sizes
+
+
+@pytest.mark.slow
+def test_the_page_on_spins_does_what_it_says(tmp_path, service):
+    assert "193" in follow_page("spins", tmp_path, service)
+    assert len(list((tmp_path / "NiO").rglob("*.vasp"))) == 7
+    assert len(list((tmp_path / "NiO-sample").rglob("*.vasp"))) == 20
