@@ -145,11 +145,7 @@ PARENTS = [
     *(Case(code, request) for code, request in FAULTY if code != "close_sites"),
     Case(
         "close_sites",
-        cube(
-            *(([x, 0, 0], {"Li": 0.5}) for x in (0, 0.15, 0.3)),
-            supercells=[[1, 1, 2]],
-            pool_equal_sites=True,
-        ),
+        cube(*(([x / 8, 0, 0], {"Li": 0.25}) for x in range(8)), supercells=[[1, 1, 1]]),
     ),
     Case("more_symmetry_at_looser_tolerance", cube((A, MIXED), ([0.5, 0.5, 0.508], "O"))),
     Case("unclear_symmetry", UNCLEAR),

@@ -1,6 +1,6 @@
-"""Every kind of remedy is applied and seen to work. A kind is a place in the source that makes one.
+"""Every kind of remedy is applied and seen to work. A kind is a line of source that makes one.
 
-A new place fails `test_every_kind_of_remedy_has_a_case` until `faulty` has a request that reaches it.
+A new one fails `test_every_kind_of_remedy_has_a_case` until a request in `faulty` reaches it.
 """
 
 import ast
