@@ -165,8 +165,9 @@ class ByDegeneracy(Sampler):
         super().__init__(means, tasks, saved)
         self._totals = list(accumulate(means.bench.tree(pair).arrangements for pair in self.pairs))
         largest = max(self.pairs, key=lambda pair: (pair.size, pair.structures))
-        each = draw_time(means.bench, largest) + PAIR_TIME * min(1, len(tasks) / 1000)
-        self._rounds = 1 + int(STEP / each / ROUND)
+        each = draw_time(means.bench, largest) + PAIR_TIME * min(1, len(tasks) / 5000)
+        # Long steps give each pair enough labelings to share the work of making them least.
+        self._rounds = 1 + int(4 * STEP / each / ROUND)
 
     def step(self) -> None:
         if not (missing := self.means.count - self.stored - self.haul.count):
