@@ -1,5 +1,6 @@
 """The distinct supercells: Hermite normal forms, reduced by the parent's rotations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +16,10 @@ from core.crystal.normal_forms import (
 )
 from core.crystal.permutations import Action
 from core.crystal.problem import Matrix
-from core.errors import Notice, RequestError
+from core.errors import Notice, Remedy, RequestError
 from core.text import listed
+
+_ONE_CELL = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +101,9 @@ def _distinct(size: int, rotations: IntArray, surface: bool) -> tuple[IntArray, 
 
 def given_sizes(matrices: tuple[Matrix, ...], surface: bool) -> list[int]:
     """The size of each of the user's matrices, which are checked."""
-    sizes = []
+    sizes, solid = [], [matrix for matrix in matrices if determinant(matrix)]
+    cut = (((*a[:2], 0), (*b[:2], 0), (0, 0, 1)) for a, b, _ in matrices)
+    flat = [matrix for matrix in cut if determinant(matrix)]
     for index, matrix in enumerate(matrices):
         field = f"supercells.{index}"
         if not (size := abs(determinant(matrix))):
@@ -106,6 +111,7 @@ def given_sizes(matrices: tuple[Matrix, ...], surface: bool) -> list[int]:
                 "bad_supercell",
                 f"Supercell {index} has determinant 0, so no volume. Give independent rows.",
                 field,
+                [_instead("Leave out the supercells that have no volume.", solid or [_ONE_CELL])],
             )
         if surface and (tuple(matrix[2]) != (0, 0, 1) or matrix[0][2] or matrix[1][2]):
             raise RequestError(
@@ -113,9 +119,14 @@ def given_sizes(matrices: tuple[Matrix, ...], surface: bool) -> list[int]:
                 f"Supercell {index} uses the third vector, along which a surface does not repeat. "
                 "Give [m, n, 1], or a matrix whose last row and column are [0, 0, 1].",
                 field,
+                [_instead("Repeat the cell only within the surface.", flat or [_ONE_CELL])],
             )
         sizes.append(size)
     return sizes
+
+
+def _instead(message: str, matrices: Sequence[Matrix]) -> Remedy:
+    return Remedy(message, {"supercells": [list(map(list, matrix)) for matrix in matrices]})
 
 
 def given_supercells(
@@ -137,11 +148,13 @@ def given_supercells(
         seen |= images
         kept.setdefault(size, []).append((hnf, len(images), matrix))
     if repeats:
+        others = [matrix for entries in kept.values() for _, _, matrix in entries]
         notices.append(
             Notice(
                 "equivalent_supercells",
                 f"Entry {listed(repeats)} of `supercells` (from 0) is equivalent to an earlier "
                 "one, and counts once.",
+                (_instead("Leave out the repeated supercells.", others),),
             )
         )
     return {

@@ -147,6 +147,9 @@ PARENTS = [
         "close_sites",
         cube(*(([x / 8, 0, 0], {"Li": 0.25}) for x in range(8)), supercells=[[1, 1, 1]]),
     ),
+    Case("bad_supercell", cube((A, MIXED), supercells=[[[1, 0, 0], [2, 0, 0], [0, 0, 1]]])),
+    Case("bad_supercell", patched(cube((A, MIXED)), {"parent": {"pbc": [True, True, False]}})),
+    Case("equivalent_supercells", cube((A, MIXED), supercells=[[2, 1, 1], [1, 2, 1]])),
     Case("more_symmetry_at_looser_tolerance", cube((A, MIXED), ([0.5, 0.5, 0.508], "O"))),
     Case("unclear_symmetry", UNCLEAR),
 ]

@@ -197,7 +197,7 @@ def test_rules_of_distance_keep_the_orderings_whose_atoms_keep_them():
     assert len(sample) == 9
 
 
-@pytest.mark.parametrize("search", ["exhaustive", "anneal"])
+@pytest.mark.parametrize("search", ["exhaustive", pytest.param("anneal", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("method", ["lowest_energy", "sqs", "ground_states"])
 def test_a_score_sees_only_the_species(method, search):
     half = {"Li": ShareRange("1/2", "1/2")}
