@@ -111,7 +111,7 @@ def measure(service: Service, request: Json, format: str) -> Measurement:
         path = finish(client, request)
         api = api_process(service, client)
         export = pool.submit(download, client, path, format)
-        peak, reads = 0.0, []
+        peak, reads = 0.0, list[float]()
         while not (reads and export.done()):
             wait([export], timeout=0.1)
             peak = max(peak, peak_megabytes(api))

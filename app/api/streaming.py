@@ -1,10 +1,11 @@
 """Responses of any length in bounded memory."""
 
+import asyncio
 from collections.abc import AsyncIterator, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 
 import numpy as np
-from anyio import CapacityLimiter, to_thread
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
@@ -17,7 +18,7 @@ _WHOLE_BYTES = 4_000_000
 _TURN_BYTES = 2_000_000
 _LARGE_BYTES = 100_000
 # Threads share one interpreter: more of them on long responses would only slow the short ones.
-_LONG_RESPONSES = CapacityLimiter(1)
+_LONG_RESPONSES = ThreadPoolExecutor(1, "long-responses")
 # Once glibc has freed so large a block it reuses smaller ones, and stops mapping each one afresh.
 np.empty(4 * _TURN_BYTES, np.uint8)
 
@@ -44,14 +45,20 @@ def respond(
 async def _rest(
     ready: list[Piece], held: Piece | None, pieces: Iterator[Piece], tear: int
 ) -> AsyncIterator[Piece]:
-    while True:
-        for data in ready:
-            yield data
-        if held is None:
-            return
-        ready, held = await to_thread.run_sync(
-            _take, held, pieces, _TURN_BYTES, tear, limiter=_LONG_RESPONSES
-        )
+    """The next bytes are made while these are sent."""
+    loop = asyncio.get_running_loop()
+    while held is not None:
+        following = loop.run_in_executor(_LONG_RESPONSES, _take, held, pieces, _TURN_BYTES, tear)
+        try:
+            for data in ready:
+                yield data
+                await asyncio.sleep(0)  # A connection that was lost is noticed only here.
+            ready, held = await following
+        finally:
+            following.cancel()
+    for data in ready:
+        yield data
+        await asyncio.sleep(0)
 
 
 def _take(
