@@ -26,7 +26,8 @@ class Client:
     keys at http://127.0.0.1:8000. With `quiet`, nothing but warnings is printed.
 
     A `source` is a path, ASE `Atoms`, a pymatgen `Structure`, a request as a dict, or the name of a
-    lattice with `species=`. Keywords are the request's fields, `mix`, `replace` and `sublattices`.
+    lattice with `species=`. Keywords are the request's fields, and `mix`, `replace`,
+    `sublattices`, `adsorb` and `freeze`, which change the crystal.
     """
 
     _service: LocalService | None = None

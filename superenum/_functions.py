@@ -21,7 +21,8 @@ def request(source: Source, /, **keywords: Any) -> Request:
     """The plain request that a source and keywords stand for.
 
     `source` is a path, ASE `Atoms`, a pymatgen `Structure`, a request as a dict, or the name of a
-    lattice with `species=`. Keywords are the request's fields, `mix`, `replace` and `sublattices`.
+    lattice with `species=`. Keywords are the request's fields, and `mix`, `replace`,
+    `sublattices`, `adsorb` and `freeze`, which change the crystal.
     """
     return _private().request(source, **keywords)
 

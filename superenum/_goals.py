@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from superenum._errors import warn_of
+from superenum._errors import RequestError, warn_of
 from superenum._job import Job
 from superenum._paging import query
 from superenum._patches import Json, patched
@@ -60,7 +60,10 @@ def outcome(job: Job) -> Iterator[str]:
     if best.energy_above_hull is not None:
         yield from _hull(job)
     elif best.mismatch is not None:
-        yield from _shells(job.shares(0)["shells"])
+        try:
+            yield from _shells(job.shares(0)["shells"])
+        except RequestError as error:  # The finished job matters more than its table.
+            yield f"There is no table of shells. {error.detail}"
         yield ""
         shells = f"{best.matched_shells} shell{'s' * (best.matched_shells != 1)}"
         yield f"{about}. It matches {shells} exactly, and its mismatch is {best.mismatch:.3g}."

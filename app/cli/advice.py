@@ -113,6 +113,8 @@ def advice(fault: Error | SuperenumWarning) -> Iterator[str]:
             yield f"{remedy.message} Use {flags}{_in_place_of(remedy, fault.request or {})}"
     if fault.code in _BY_CODE:
         yield _BY_CODE[fault.code]
+    elif not fault.remedies and fault.field == "select":
+        yield "The flags for this are --first, --random, --lowest-energy and --sqs."
     elif not fault.remedies and (flag := flag_for(fault.field)):
         yield f"The flag for this is {flag}."
 
