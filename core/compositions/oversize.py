@@ -66,13 +66,16 @@ def check_kept(rules: Rules, size: int, wanted: int, in_memory: bool) -> None:
             fewer,
         )
     count = min(100, most, held)
-    sample = {"select": {"method": "random", "count": count}}
+    parts = [
+        Remedy(f"Keep {part} {count} structures.", {"select": {"method": method, "count": count}})
+        for method, part in (("random", "a random sample of"), ("first", "the first"))
+    ]
     raise too_large(
         f"The job would store {figure(wanted)} structures, and the limit is "
-        f"{limits.max_stored:,}. Keep a part with `select` (the first, a random sample or the "
-        "lowest in energy), or narrow the sizes or the composition.",
+        f"{limits.max_stored:,}. Keep a part with `select`, or narrow the sizes or the "
+        "composition.",
         "select",
-        fewer if select else [Remedy(f"Keep a random sample of {count} structures.", sample)],
+        fewer if select else parts,
     )
 
 

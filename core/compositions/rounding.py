@@ -92,7 +92,7 @@ def _loosen(error: Fraction) -> Option:
 def _pooled(rules: Rules, sizes: Sequence[int]) -> Iterator[Option]:
     """If equal sites that symmetry keeps apart would fit together, with every species."""
     sites: Counter[object] = Counter()
-    shares = {}
+    shares: dict[object, dict[int, Fraction]] = {}
     for name, occupancies in rules.occupancies.items():
         key = frozenset(occupancies.items()) if name.startswith("#") else name
         sites[key] += rules.sublattice_sites(name)

@@ -47,8 +47,7 @@ def with_spins(catalog: Catalog, all_up: ShortArray, net: float | None, most: in
 
 def own_reverse(catalog: Catalog, compositions: ShortArray) -> AnyArray:
     """Whether each has as many atoms up as down in every colour."""
-    same: AnyArray = ~_excess(catalog, compositions).any(axis=1)
-    return same
+    return np.asarray(~_excess(catalog, compositions).any(axis=1))
 
 
 def nearest_net(catalog: Catalog, all_up: ShortArray, net: float) -> float:

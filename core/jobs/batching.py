@@ -1,7 +1,7 @@
 """Tasks into units of about equal work."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import ceil
 
 from core.compositions.oversize import RANDOM_SAMPLE
@@ -11,7 +11,7 @@ from core.jobs.specs import write_spec
 from core.jobs.splitting import split
 from core.search.descent import MASK_SITES
 from core.search.pairs import Pair, Task, Workbench
-from core.search.tree import CAP
+from core.search.tree import CAP, Tree
 from core.text import figure
 
 # Work is reckoned in structures found by the dense search, which take a few nanoseconds each.
@@ -49,12 +49,17 @@ def check_numbered(bench: Workbench, pair: Pair) -> None:
         )
 
 
-def whole(bench: Workbench, pairs: Iterable[Pair]) -> Iterator[Costed]:
-    last, work = None, 0
+def whole(
+    bench: Workbench, pairs: Iterable[Pair], extra: Callable[[Tree], float] | None = None
+) -> Iterator[Costed]:
+    """`extra` gives the work that each structure of a tree takes after it is found."""
+    last, work = None, 0.0
     for pair in pairs:
         if last != (last := (pair.size, pair.composition, pair.structures)):
             check_numbered(bench, pair)
-            work = pair.structures * effort(bench, pair)
+            work = pair.structures * (
+                effort(bench, pair) + (extra(bench.tree(pair)) if extra else 0)
+            )
         if work <= PART:
             yield Task(pair), PAIR + work
             continue

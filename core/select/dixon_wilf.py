@@ -48,7 +48,8 @@ class DixonWilf:
 
     def draws(self, tape: Tape, count: int) -> Rows:
         """What `draw` would give, in another order. A kernel makes those of the identity."""
-        recipe, plain, others = shuffle_of_sites(self._tree)[0]._replace(gate=self._gate), 0, []
+        recipe = shuffle_of_sites(self._tree)[0]._replace(gate=self._gate)
+        plain, others = 0, list[_Row]()
         rows = np.empty((count, len(recipe.start)), np.int64)
         while True:
             plain += tape.fill(recipe, rows[plain : count - len(others)])

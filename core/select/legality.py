@@ -37,7 +37,7 @@ def stirred(tree: Tree, conflicts: Conflicts, levels: ShortArray, tape: Tape) ->
     sites, kinds = len(levels), len(tree.catalog.species)
     a, s, b, t = conflicts.pairs.T
     barred = np.zeros(sites * kinds, np.int64)
-    barred[conflicts.singles @ [kinds, 1]] = 1
+    barred[conflicts.singles[:, 0] * kinds + conflicts.singles[:, 1]] = 1
     starts = np.searchsorted(a * kinds + s, np.arange(len(barred) + 1))
     swaps = tape.words(2 * SWEEPS * sites).astype(np.int64).reshape(-1, 2) * sites >> 32
     swaps = swaps[tree.pools[swaps[:, 0]] == tree.pools[swaps[:, 1]]]

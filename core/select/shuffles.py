@@ -25,7 +25,7 @@ class Rows(NamedTuple):
 def shuffle_of_sites(tree: Tree) -> tuple[Recipe, ShortArray]:
     """A draw for the identity: the sites shuffled, then the directions; and each place's level."""
     sites = len(tree.pools)
-    start, places, steps = [], [], [(1, sites + tree.arrows, -1)]
+    start, places, steps = list[int](), list[int](), [(1, sites + tree.arrows, -1)]
     for pool in dict.fromkeys(tree.pools.tolist()):
         first = len(start)
         start += np.flatnonzero(tree.pools == pool).tolist()
