@@ -10,6 +10,7 @@ import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from functools import partial
+from itertools import permutations
 from statistics import mean, median
 
 from harness import (
@@ -99,13 +100,34 @@ def workers(repeats: int) -> None:
 
 
 def dilute(repeats: int) -> None:
-    for cells, counts in ((5, {"Au": 2, "Ag": 2}), (6, {"Au": 4}), (3, {"Au": 7})):
+    cases = (5, {"Au": 2, "Ag": 2}), (6, {"Au": 4}), (3, {"Au": 7}), (4, {"Au": 6}), (5, {"Au": 5})
+    for cells, counts in cases:
         with serve(workers=1, one_core=True) as service, connect(service.url) as client:
             request = cubic_fcc(cells, counts)
+            total, taken = count(client, request), job_seconds(client, request, min(repeats, 3))
             print(
-                f"{counts} on {4 * cells**3} sites, {count(client, request):,} structures: "
-                f"{job_seconds(client, request, repeats):.2f} s, {service.peak_megabytes():.0f} MB"
+                f"{counts} on {4 * cells**3} sites, {total:,} structures: {taken:.2f} s, "
+                f"{taken / total * 1e9:.0f} ns each, {service.peak_megabytes():.0f} MB"
             )
+
+
+def rules(repeats: int) -> None:
+    def apart(name: str, distance: float) -> Json:
+        return {"min_distances": [{"between": [name, name], "distance": distance}]}
+
+    points = {tuple((x + s) % 1 for x in p) for p in permutations((0.25, 0.5, 0)) for s in (0, 0.5)}
+    sites = [{"frac_coords": point, "species": ["Si", "Al"]} for point in sorted(points)]
+    parent = {"lattice": [[8.9, 0, 0], [0, 8.9, 0], [0, 0, 8.9]], "sites": sites}
+    sodalite = {"parent": parent, "supercells": [[2, 2, 1]], **apart("Al", 3.5)}
+    requests = {
+        "Löwenstein's rule, 24 Al on 48 sites": sodalite | {"counts": {"Al": 24}},
+        "Löwenstein's rule, 12 Al on 48 sites": sodalite | {"counts": {"Al": 12}},
+        "8 atoms on 108 sites, no two neighbours": cubic_fcc(3, {"Au": 8}) | apart("Au", 3),
+    }
+    with serve(workers=1, one_core=True) as service, connect(service.url) as client:
+        for name, request in requests.items():
+            total = read(client, finish(client, request))["total"]
+            print(f"{name}, {total:,} structures: {job_seconds(client, request, repeats):.2f} s")
 
 
 def selections(repeats: int) -> None:
@@ -124,7 +146,7 @@ def selections(repeats: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (small, large, workers, dilute, selections)}
+    parts = {part.__name__: part for part in (small, large, workers, dilute, rules, selections)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -2,13 +2,18 @@
 
 Vertices are taken in order, and neighbours have near numbers. So the same vertices are often left
 by many different choices, and what they count is remembered: a transfer matrix of bounded size.
+Where the graph is too wide for that, the rarest class is finished first, as it leaves least choice.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from core.arrays import IntArray
 from core.compiled import inlined, kernel
 
+STEP = 3
+"""About the nanoseconds, in which budgets are given, of one of the kernel's steps."""
 _MIX = 0x2545F4914F6CDD1D
 
 
@@ -24,7 +29,6 @@ class Graph(NamedTuple):
     """Rows (vertices left..., code of what is wanted, count). Their number is a power of two."""
 
 
-@kernel
 def count_packings(
     graph: Graph, sets: IntArray, wanted: IntArray, frames: IntArray, budget: int
 ) -> tuple[int, int, int]:
@@ -33,6 +37,21 @@ def count_packings(
     Returns the count, the steps, and how many rows of `sets` and `wanted` are left to count: none
     unless it stopped after `budget` steps. The other rows, and `frames`, are scratch.
     """
+    budget //= STEP
+    spent, start = 0, (sets[0].copy(), wanted[0].copy())
+    if np.count_nonzero(wanted[0, :-1]) > 1:
+        ways, spent, left = _count(graph, sets, wanted, frames, budget // 3, False)
+        if not left:
+            return ways, STEP * spent, 0
+        sets[0], wanted[0] = start
+    ways, steps, left = _count(graph, sets, wanted, frames, budget - spent, True)
+    return ways, STEP * (spent + steps), left
+
+
+@kernel
+def _count(
+    graph: Graph, sets: IntArray, wanted: IntArray, frames: IntArray, budget: int, by_class: bool
+) -> tuple[int, int, int]:
     words, every = graph.neighbours.shape[1], len(graph.members) - 1
     depth = steps = frames[0, 0] = 0
     moved = False
@@ -65,11 +84,17 @@ def count_packings(
                 ways += frames[d, 0]
             return ways, steps, depth + 1
         child, frame, moved, c = sets[depth + 1], frames[depth + 1], True, -1
+        rarest = every
+        for other in range(every * (by_class and left > 2)):
+            if 0 < needs[other] < needs[rarest]:
+                rarest = other
         # The next vertex, or with two left to choose, every vertex.
         for w in range(words):
-            while here[w] and (left == 2 or c < 0):
-                vertex = 64 * w + _size(~here[w] & here[w] - 1)
-                here[w] &= here[w] - 1
+            choice = here[w] & graph.members[rarest, w]
+            while choice and (left == 2 or c < 0):
+                vertex = 64 * w + _size(~choice & choice - 1)
+                here[w] ^= choice & -choice
+                choice &= choice - 1
                 c, near = graph.classes[vertex], graph.neighbours[vertex]
                 full, steps = -(needs[c] == 1), steps + 1 + words
                 for v in range(words):

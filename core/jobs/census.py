@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import groupby
-from math import exp, log
+from math import exp, inf, log
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -19,7 +19,7 @@ from core.search.repair import repaired
 from core.search.tree import CAP
 
 STEP_SECONDS = 1.2e-9
-WORK_SECONDS = 4e-9
+WORK_SECONDS = 8e-9
 """For the work of `batching`."""
 TRIAL_STEPS = 150_000_000
 LEGAL_STEPS = 400_000_000
@@ -115,13 +115,16 @@ def _sampled(plan: Plan, bench: Workbench) -> Estimate:
         tree, group, legal = bench.tree(pair), bench.group(pair), RuledCell(bench, pair).legal
         wanted, ways = legal.demand(tree)
         whole, peak = log_packings(legal.graph(), wanted)
+        jammed = whole == -inf
         # The first labeling is packed tight at one end, which leaves the most room.
         labeling = _walked(bench, pair, TRIAL_STEPS // draws)[0] if whole < peak else None
         if labeling is not None:
             whole = max(whole, log_nearby(legal.graph(), wanted, tree.species[labeling]))
         scale = log(ways) - log(group.order * tree.tie_order)
-        # A crowded search meets more partial labelings than whole ones, and is spared most.
-        logs = whole, (max(whole, 0) + max(whole, peak)) / 2
+        # A crowded search meets more partial labelings than whole ones. Where growth jams, nothing
+        # says how many it is spared.
+        most = max(whole, peak)
+        logs = whole, most if jammed else (max(whole, 0) + most) / 2
         found, met = (exp(min(value + scale, log(pair.structures), 600)) for value in logs)
         structures += times * found
         steps += times * met * (leaf_steps(tree, group) + 400 + len(tree.pools))

@@ -21,7 +21,7 @@ from core.jobs.specs import spec_head
 from core.search.crowds import Crowds
 from core.search.descent import Search, Stretch, structures_in
 from core.search.pairs import Pair, Task, Workbench
-from core.search.tree import CAP
+from core.search.tree import CAP, Tree
 
 UNIT_STEPS = 600_000_000
 STRETCHES = 8
@@ -29,6 +29,15 @@ STRETCHES = 8
 CELL_STEPS = 1_500_000
 """What it costs to set up a supercell, and then for each of its conflicts."""
 CONFLICT_STEPS = 1_000
+FIND_STEPS = 100
+"""About the least that finding a structure costs."""
+
+Judging = Callable[[Tree], float]
+"""The seconds that a unit spends on each structure that it is given."""
+
+
+def no_judging(_: Tree) -> float:
+    return 0.0
 
 
 @dataclass(frozen=True)
@@ -82,18 +91,19 @@ class Explorer:
         self._bench, self._search, self._checkpoint = bench, search, checkpoint
         self._budget, self.report = budget, Report()
         self._cell: RuledCell | None = None
+        self.judging: Judging = no_judging
 
     def stretches(self, task: Task) -> Iterator[Stretch]:
         """All of a task, however long it takes. Each is valid until the next."""
         tree, group = self._bench.tree(task.pair), self._bench.group(task.pair)
         low, high, crowds = task.low, self._end(task), self.cell(task.pair).crowds
+        each = round(self.judging(tree) * 1e9)
+        steps = self._budget // STRETCHES * FIND_STEPS // (FIND_STEPS + each)
         while low < high:
             self._checkpoint()
             before = self._search.steps
-            stretch = self._search.stretch(
-                tree, group, crowds, low, high, self._budget // STRETCHES
-            )
-            self.report.steps += self._search.steps - before
+            stretch = self._search.stretch(tree, group, crowds, low, high, steps)
+            self.report.steps += self._search.steps - before + each * structures_in(stretch.leaves)
             yield stretch
             low = stretch.reached
 

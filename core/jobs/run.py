@@ -84,10 +84,13 @@ class Run:
         self.receipt.searched(task, structures_in(leaves))
         return leaves
 
-    def searches(self, tasks: list[Task]) -> Iterator[Found]:
+    def searches(
+        self, tasks: list[Task], judging: exploring.Judging = exploring.no_judging
+    ) -> Iterator[Found]:
         """The structures of a unit's tasks. Under rules it may leave some to further units."""
         if self.context.exclusions is None:
             yield from (Found(task.pair, self.search(task), None) for task in tasks)
             return
+        self.explorer.judging = judging
         for task, stretch in self.explorer.explore(tasks):
             yield Found(task.pair, stretch.leaves, stretch.rows)

@@ -1,15 +1,17 @@
 """The structures with the best scores: which way to search, and the exhaustive one."""
 
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from core.count.certificate import check_count
 from core.crystal.problem import Problem
-from core.errors import Remedy, RequestError, too_large
+from core.errors import RequestError, too_large
 from core.jobs import annealed, chains
 from core.jobs.census import estimate
+from core.jobs.excess import ANNEAL
 from core.jobs.method import Gathered, Schedule
 from core.jobs.plan import Plan
 from core.jobs.run import Run
@@ -20,7 +22,7 @@ from core.jobs.winners import carry, conclude, merged, score_of, write
 from core.limits import Limits
 from core.search.descent import each_leaf
 from core.search.pairs import Workbench
-from core.select.costs import ranking_seconds
+from core.select.costs import judging_seconds, ranking_seconds
 from core.select.hull import most_compositions
 from core.select.ranking import Ranking
 from core.select.score import Score
@@ -71,11 +73,10 @@ def _exhaustive(
 
 
 def _with_annealing(error: RequestError, can_anneal: bool) -> RequestError:
-    if error.code != "too_large" or not can_anneal:
+    if error.code != "too_large":
         return error
-    message = "Search by annealing, which finds good structures but does not prove them best."
-    remedy = Remedy(message, {"select": {"search": "anneal"}})
-    return RequestError(error.code, error.detail, error.field, [remedy, *error.remedies])
+    others = [remedy for remedy in error.remedies if remedy != ANNEAL]
+    return RequestError(error.code, error.detail, error.field, [ANNEAL] * can_anneal + others)
 
 
 def _compositions(plan: Plan) -> int:
@@ -96,7 +97,7 @@ def rank(run: Run, head: Any, _: memoryview) -> None:
     score = score_of(run.context)
     standings = Standings(run.bench, run.context.select.count, score.bar)
     ranking = Ranking(score, standings)
-    for pair, leaves, rows in run.searches(read_spec(head)):
+    for pair, leaves, rows in run.searches(read_spec(head), cache(partial(judging_seconds, score))):
         if rows is None:
             ranking.consider(pair, run.bench.tree(pair), leaves)
         else:

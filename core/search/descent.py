@@ -183,7 +183,7 @@ def walked_levels(tree: Tree) -> int:
 
 def leaf_steps(tree: Tree, group: Group) -> int:
     """What a candidate costs after its colours are placed: arrows, renamings, and its use."""
-    return 25 + bool(tree.tied) * group.order * (10 + len(tree.pools) // 4)
+    return 25 + bool(tree.tied) * group.order * (10 + len(tree.pools))
 
 
 def structures_in(branches: IntArray) -> int:

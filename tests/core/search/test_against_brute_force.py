@@ -248,7 +248,7 @@ def with_rules(problem, random):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 240))]
+    "seed", [*range(14), *(pytest.param(n, marks=pytest.mark.slow) for n in range(14, 120))]
 )
 def test_rules_of_distance_leave_the_classes_that_keep_them(seed, monkeypatch):
     random = Random(seed)

@@ -137,9 +137,13 @@ MIXED = {
         2, counts=exactly(Au=4), min_distances=apart("Au-Au"), spins=Spins({"Au": 1})
     ),
 }
+SLOWER = "the rest is ruled", "many sites", "spins"
 
 
-@pytest.mark.parametrize("name", MIXED)
+@pytest.mark.parametrize(
+    "name",
+    ["sizes", "arrows", *(pytest.param(n, marks=pytest.mark.slow) for n in SLOWER)],
+)
 def test_the_list_is_the_plain_one_without_those_that_break_a_rule(name, monkeypatch):
     problem = MIXED[name]
     plain = structures(replace(problem, min_distances=()))
@@ -170,7 +174,7 @@ def test_ranks_past_64_bits_are_listed_in_rows_whatever_the_cuts(monkeypatch):
     found = structures(problem)
     # An alternating pattern less three atoms, or with one atom in place of its four neighbours.
     assert sum(s.degeneracy for s in found) == 2 * (comb(48, 3) + 48)
-    monkeypatch.setattr(exploring, "UNIT_STEPS", 3_000_000)
+    monkeypatch.setattr(exploring, "UNIT_STEPS", 10_000_000)
     assert listing(structures(problem)) == listing(found)
 
 
@@ -223,6 +227,7 @@ def test_an_estimate_refuses_a_hopeless_list_before_it_starts(atoms):
         prepare(cubic_fcc(4, counts=exactly(Au=atoms), min_distances=apart("Au-Au")), Limits())
 
 
+@pytest.mark.slow
 def test_the_estimate_is_near_the_total():
     problem = cubic_fcc(3, counts=exactly(Au=8), min_distances=apart("Au-Au"))
     plan, bench = planned(problem)
