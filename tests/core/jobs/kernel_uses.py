@@ -20,6 +20,8 @@ from core.jobs.specs import read_context
 from core.jobs.warmup import LIST
 from core.limits import Limits
 from core.search.pairs import Workbench
+from core.select.legality import stirred
+from core.select.tape import Tape
 from core.storage.catalogs import read_catalog
 from core.storage.chunk_reader import read_chunk
 from core.storage.preloading import preload_readers
@@ -47,6 +49,7 @@ LATER = [
 def run(problems):
     for problem in problems:
         work = prepare(problem, Limits())
+        list(work.supercells)
         for chunk in run_all(work):
             list(read_chunk(read_catalog(work.catalog), chunk.data))
 
@@ -80,7 +83,8 @@ def run_everything():
     first = used()
     run(LATER)
     bench = Workbench(read_context(prepare(APART, Limits()).context))
-    first_legal(bench, next(iter(make_plan(APART, Limits()).pairs())))
+    pair = next(iter(make_plan(APART, Limits()).pairs()))
+    stirred(bench.tree(pair), bench.conflicts(pair), first_legal(bench, pair), Tape(""))
     preload_readers()
     return {"first": first, "later": [entry for entry in used() if entry not in first]}
 

@@ -34,6 +34,7 @@ assert signatures() == warm, {name: n for name, n in signatures().items() if n !
 """
 
 SURVEY = """
+from core.compiled import KERNELS
 from core.jobs.warmup import read_type, uses
 from tests.core.jobs.kernel_uses import survey
 
@@ -41,6 +42,10 @@ for stage, entries in survey().items():
     needed = {(name.rpartition(".")[2], tuple(map(read_type, kinds))) for name, _, kinds in entries}
     listed = {(use.kernel.__name__, use.signature) for use in uses(stage)}
     assert needed == listed, f"Run `python -m tests.core.jobs.kernel_uses`: {needed ^ listed}"
+
+called = {name for kernel in KERNELS for name in kernel.py_func.__code__.co_names}
+unused = [k.__name__ for k in KERNELS if not (k.signatures or k.__name__ in called)]
+assert not unused, f"No job in tests/core/jobs/kernel_uses.py calls {unused}"
 """
 
 
