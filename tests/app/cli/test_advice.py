@@ -79,6 +79,7 @@ def test_a_patch_is_spelt_as_flags(typed, before, patch, flags):
     [
         fcc(8, composition={"Au": "1/13"}),
         fcc(2, counts={"Au": 2}),
+        fcc(40),
         fcc(48, composition={"Au": 0.5}, select={"method": "sqs", "count": 1}),
     ],
 )
