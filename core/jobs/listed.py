@@ -35,7 +35,8 @@ def schedule(problem: Problem, plan: Plan, bench: Workbench, limits: Limits) -> 
     unspent = 0.0
     if kind == "first":
         most = min(FIRST_PER_UNIT, exploring.UNIT_STEPS // _steps_each(bench, task.pair))
-        unspent = units[-1].weight * (1 - min(1.0, most / task.wanted))
+        # Only its run shows the pace, so the first unit claims little.
+        unspent = units[-1].weight * (1 - min(0.05, most / task.wanted))
         units[-1] = replace(units[-1], weight=units[-1].weight - unspent)
     return Schedule(units, problem.select.count, notes={"unspent": unspent})
 

@@ -65,7 +65,8 @@ def exhaustive_seconds(plan: Plan, bench: Workbench, score: Score) -> float:
 def _exhaustive(
     plain: Schedule, plan: Plan, bench: Workbench, score: Score, limits: Limits
 ) -> Schedule:
-    units, notes = every_structure("rank", plan, bench, limits)
+    judging = cache(partial(judging_seconds, score))
+    units, notes = every_structure("rank", plan, bench, limits, judging)
     bar = annealed.first_bar(plan, bench, score, plain.notes["keep"])
     notes |= {"assured": bar is not None}
     barred = replace(score, bar=bar).to_json()

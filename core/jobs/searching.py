@@ -22,12 +22,18 @@ from core.search.pairs import Task, Workbench
 from core.text import figure
 
 PAIRS_PER_UNIT = 500
+JUDGING_WORK = 32e6
+"""For a second of judging. It makes units of half a second, since each starts with no best."""
 DOUBT = 4
 """An estimate refuses a request only if it is so many times the limit."""
 
 
 def every_structure(
-    kind: str, plan: Plan, bench: Workbench, limits: Limits
+    kind: str,
+    plan: Plan,
+    bench: Workbench,
+    limits: Limits,
+    judging: exploring.Judging = exploring.no_judging,
 ) -> tuple[list[Unit], dict[str, Any]]:
     """Units whose runner calls `Run.searches`, and their notes for the ledger."""
     if bench.space.exclusions:
@@ -39,7 +45,8 @@ def every_structure(
             f"{limits.max_searched:,}. Use a smaller cell, or anneal.",
             "select.method",
         )
-    return batched((kind, costed) for costed in whole(bench, plan.pairs())), {}
+    tasks = whole(bench, plan.pairs(), lambda tree: judging(tree) * JUDGING_WORK)
+    return batched((kind, costed) for costed in tasks), {}
 
 
 def checked_tally(kind: str, plan: Plan, bench: Workbench, limits: Limits, most: int) -> Tally:

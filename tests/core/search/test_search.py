@@ -9,9 +9,10 @@ import pytest
 
 from core.crystal.problem import Displacements, Selection
 from core.errors import CountMismatchError, StoppedError
-from core.jobs import batching, listed
+from core.jobs import batching, exploring, listed
 from core.jobs.execute import run_unit
 from core.jobs.in_process import run_all
+from core.jobs.ledger import settle
 from core.jobs.plan import make_plan
 from core.jobs.protocol import ORDER_VERSION
 from core.jobs.scheduling import prepare
@@ -185,3 +186,18 @@ def test_first_works_where_ranks_pass_64_bits(arrows):
     found = structures(cubic_fcc(3, TERNARY, counts=counts, select=select, displacements=arrows))
     assert not any(found[0].location)
     assert all(before.location < after.location for before, after in pairwise(found))
+
+
+def test_a_slow_start_of_a_list_is_cut_into_units_that_show_progress(monkeypatch):
+    problem = cubic_fcc(3, counts=exactly(Au=54), select=Selection("first", 20_000))
+    expected = digest(prepare(problem, Limits()))
+    monkeypatch.setattr(exploring, "UNIT_STEPS", 8_000_000)
+    work = prepare(problem, Limits())
+    ledger, units, weights = work.ledger, list(work.units), []
+    while units:
+        unit = units.pop()
+        settlement = settle(ledger, run_unit(work.context, unit.spec, lambda: False).receipt)
+        ledger, units, weights = settlement.ledger, settlement.more_units, [*weights, unit.weight]
+    assert len(weights) > 4
+    assert 0.2 < sum(weights[: len(weights) // 2]) < 0.8
+    assert digest(work) == expected
