@@ -56,6 +56,7 @@ def test_a_bad_file_or_field_is_explained_in_place_and_as_text(tab):
     expect(tab.page.locator("[aria-invalid]")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_warnings_remedy_changes_the_form_and_so_does_a_jobs(tab):
     cube = "Cu\n3.8\n1 0 0\n0 1 0\n0 0 1\nCu\n4\nDirect\n0 0 0\n0 .5 .5\n.5 0 .5\n.5 .5 0\n"
     tab.upload("POSCAR", cube.encode())
@@ -73,6 +74,8 @@ def test_a_warnings_remedy_changes_the_form_and_so_does_a_jobs(tab):
     tab.remedies.first.click()
     expect(tab.field("Counted in")).to_have_value("given")
     tab.shows_count(14)
+    expect(tab.field("Symmetry tolerance")).to_have_attribute("placeholder", "0.01")
+    expect(tab.field("Symmetry tolerance")).to_be_hidden()
 
 
 def test_too_many_structures_bring_the_offer_of_a_sample(tab):

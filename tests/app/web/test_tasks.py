@@ -1,8 +1,9 @@
 """Everyday tasks, each in one pass through the page, down to the files that it gives."""
 
 import io
-import json
 import re
+import subprocess
+import sys
 import zipfile
 
 import ase.io
@@ -103,6 +104,10 @@ def test_oxygen_goes_on_the_hollows_of_a_slab_with_frozen_layers(tab):
     tab.shows("Complete, and verified against the count")
     # One atom in an fcc or an hcp hollow, in each of the three cells of four sites.
     expect(tab.cards).to_have_count(6)
+    expect(tab.cards.filter(has_text="1 O fcc")).to_have_count(3)
+    in_hcp = tab.cards.filter(has_text="1 O hcp")
+    expect(in_hcp).to_have_count(3)
+    hcp = [int(card.get_attribute("data-index")) for card in in_hcp.all()]
     for name, text in downloaded(tab, "poscar.zip").items():
         if name.endswith(".vasp"):
             slab = ase.io.read(io.StringIO(text), format="vasp")
@@ -111,6 +116,9 @@ def test_oxygen_goes_on_the_hollows_of_a_slab_with_frozen_layers(tab):
             oxygen = slab.symbols.index("O")
             around = np.sort(slab.repeat((3, 3, 1)).get_distances(oxygen, range(153), mic=True))
             assert around[1:4] == pytest.approx([2.02] * 3, abs=0.01)
+            beneath = slab.get_distances(oxygen, np.argsort(heights)[8:12], mic=True, vector=True)
+            is_hcp = np.linalg.norm(beneath[:, :2], axis=1).min() < 0.01
+            assert is_hcp == (int(re.search(r"(\d+)\.vasp", name)[1]) in hcp)
 
 
 @pytest.mark.slow
@@ -127,6 +135,15 @@ def test_a_five_element_alloy_gets_an_sqs_that_says_it_is_not_proved(tab):
     assert 80 <= len(alloy) <= 100
     assert set(alloy.symbols.formula.count().values()) == {len(alloy) // 5}
 
+    first = tab.page.url
+    tab.page.get_by_text("1 warning").click()
+    tab.remedies.first.click()
+    expect(tab.field("Annealing steps")).to_have_value("200000")
+    tab.shows("Cr : Mn : Fe : Co : Ni =")
+    tab.field("Annealing steps").fill("20000")
+    tab.run()
+    assert tab.page.url == first  # Nothing else of the request was lost on the way.
+
 
 @pytest.mark.slow
 def test_antiferromagnetic_nickel_oxide_comes_with_magmom(tab):
@@ -139,6 +156,8 @@ def test_antiferromagnetic_nickel_oxide_comes_with_magmom(tab):
     expect(tab.detail.locator(".legend")).to_contain_text(re.compile(r"Ni\+2 μB×1.*Ni−2 μB×1"))
     files = downloaded(tab, "poscar.zip")
     assert sum("MAGMOM" in text for name, text in files.items() if name.endswith(".incar")) == 2
+    tab.field("Format of this structure").select_option("incar")
+    assert "MAGMOM" in tab.download("Download").read_text()
 
 
 @pytest.mark.slow
@@ -172,6 +191,12 @@ def test_a_training_set_is_sampled_renamed_and_read_by_ase(tab):
     assert len(images) == 20
     assert {symbol for atoms in images for symbol in atoms.symbols} == {"Ag", "Au"}
 
+    tab.press("In Python")
+    code = tab.page.locator("dialog.question pre").text_content()
+    code += "for atoms in images: print(atoms.get_chemical_formula())"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert printed.split() == [atoms.get_chemical_formula() for atoms in images]
+
 
 @pytest.mark.slow
 def test_the_most_compact_cell_of_about_100_atoms_is_chosen(tab):
@@ -183,20 +208,19 @@ def test_the_most_compact_cell_of_about_100_atoms_is_chosen(tab):
     (atoms,) = downloaded(tab)
     assert len(atoms) <= 108
     assert least_distance(atoms, "Au") >= 3 * 3.8  # No worse than the cube of 108 atoms.
+    expect(tab.detail).to_contain_text(f"Own image{round(least_distance(atoms, 'Au'), 2):g} Å")
 
 
 @pytest.mark.slow
 def test_a_point_of_a_models_hull_opens_its_structure(tab):
-    pair = {"points": [[0, 0, 0], [0.5, 0.5, 0]], "energies": {"Cu Au": -0.3, "Au Cu": -0.3}}
-    model = json.dumps({"constant": -3.5, "clusters": [pair]}).encode()
     tab.choose("Find ground states")
     tab.field("Largest size").fill("6")
-    tab.upload("pairs.json", model, "Upload a model")
-    tab.shows("with 1 cluster")
+    tab.upload("model.json", (RECIPES / "CuAu-model.json").read_bytes(), "Upload a model")
+    tab.shows("are 2.69, 3.8 Å wide")  # First and second neighbours, as on the command line.
     tab.run()
     # The shares 0, 1/6, 1/5, 1/4, 1/3, 2/5 and their complements, and 1/2.
     expect(tab.page.locator(".plot a")).to_have_count(13)
     tab.page.get_by_role("link", name=re.compile(r"^CuAu #\d+: on the hull")).click()
-    # L1₀, in which two thirds of the neighbours are unlike.
+    # L1₀, in which two thirds of the first neighbours are unlike, and none of the second.
     expect(tab.detail).to_contain_text("No. 123")
     expect(tab.detail).to_contain_text("−3.7000 eV")

@@ -14,7 +14,7 @@ export function brief(value, most = 12) {
   if (digits.length <= most) return whole(value);
   const mantissa = (Number(digits.slice(0, 4)) / 1000).toFixed(2);
   const [lead, power] = mantissa === "10.00" ? ["1.00", digits.length] : [mantissa, digits.length - 1];
-  return [`${lead} × 10`, h("sup", String(power))];
+  return [`${lead}\u00a0×\u00a010`, h("sup", String(power))];
 }
 
 export function counted(value, noun, plural = `${noun}s`) {

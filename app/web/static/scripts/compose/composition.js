@@ -3,7 +3,7 @@
 import { swatch } from "../crystal/balls.js";
 import { paletteOf, VACANCY } from "../crystal/palette.js";
 import { speciesOf } from "../crystal/sites.js";
-import { fill, h } from "../dom.js";
+import { button, fill, h } from "../dom.js";
 import { species, splitIon } from "../notation.js";
 import { box, claim, hint, labelled, step } from "./fields.js";
 import { readDirections, readNumber, readRange, readShare, writeDirections, writeRange } from "./syntax.js";
@@ -34,12 +34,22 @@ export class CompositionStep {
     labelled("Net moment of the supercell", this.#netMoment, "μB"),
     hint("Each atom with a moment points up or down. A net moment of `0` keeps the antiferromagnetic orderings."),
   );
+  /** Ordered models record their counts as `ratios`. These can be kept or removed, but not typed. */
+  #ratios;
+  #ratioText = h("span");
+  #ratioNote;
   /** By key, such as "Fe" or "Fe@B". A row outlives its species, so retyping a name loses nothing. */
   #rows = new Map();
   #keys = [];
   #layout = "";
 
-  constructor() {
+  constructor(onChange) {
+    const remove = () => {
+      this.#setRatios();
+      this.#neutral.focus();
+      onChange();
+    };
+    this.#ratioNote = claim(h("div.slot", { hidden: true }, h("p.notice", this.#ratioText, button("Remove them", remove, { class: "link" }))), "ratios");
     const head = h("div.line.head", { "aria-hidden": "true" }, h("span", "Species"), COLUMNS.map(({ title }) => h("span", title)));
     const help = hint(
       "A share is of the sites that may hold the species, and atoms are per supercell. Either takes a value, as in `1/4`, " +
@@ -51,6 +61,7 @@ export class CompositionStep {
       [...COLUMNS.map(({ path }) => path), "spins", "displacements"],
       help,
       h("div.amounts", head, this.#body),
+      this.#ratioNote,
       h("div.slot", h("label.check", this.#neutral, "Only charge-neutral compositions")),
       this.#spins,
       this.#arrows,
@@ -64,6 +75,7 @@ export class CompositionStep {
     tables.forEach((table, column) => {
       for (const [key, value] of Object.entries(table ?? {})) this.#row(key).boxes[column].value = writeRange(value);
     });
+    this.#setRatios(request.ratios);
     this.#neutral.checked = Boolean(request.charge_neutral);
     this.#netMoment.value = request.spins?.net_moment ?? "";
     this.#directions.value = writeDirections(request.displacements?.directions);
@@ -85,7 +97,14 @@ export class CompositionStep {
       directions: readDirections(this.#directions.value, "displacements.directions"),
       amplitude: readNumber(this.#amplitude.value, "displacements.amplitude"),
     };
-    return { composition, counts, spins, displacements, charges, charge_neutral: this.#neutral.checked || undefined };
+    return { composition, counts, ratios: this.#ratios, spins, displacements, charges, charge_neutral: this.#neutral.checked || undefined };
+  }
+
+  #setRatios(ratios) {
+    const lines = Object.entries(ratios ?? {}).map(([home, parts]) => `${Object.keys(parts).join(" : ")} = ${Object.values(parts).join(" : ")} on sublattice ${home}`);
+    this.#ratios = ratios ?? undefined;
+    this.#ratioNote.hidden = lines.length === 0;
+    this.#ratioText.textContent = `These proportions take the place of occupancies: ${lines.join("; ")}. `;
   }
 
   /** Shows the rows that these sites call for, and those of a loaded request that still apply. */

@@ -17,10 +17,10 @@ import { SupercellsStep } from "./supercells.js";
 export class Form {
   goals = new Goals((goal) => this.#aim(goal));
   #supercells = new SupercellsStep();
-  #composition = new CompositionStep();
   #options = new Options();
   #parent;
   #sites;
+  #composition;
   #rules;
   #choice = null;
   #survey = null;
@@ -29,6 +29,7 @@ export class Form {
   constructor(source, onChange, apply) {
     this.#parent = new ParentStep(source, apply);
     this.#sites = new SitesStep(onChange);
+    this.#composition = new CompositionStep(onChange);
     this.#rules = new RulesStep(onChange);
     this.selection = new Selection(onChange);
     const steps = [this.#parent, this.#sites, this.#supercells, this.#composition, this.#rules, this.selection.scoring, this.#options];
@@ -72,7 +73,7 @@ export class Form {
       ...this.#composition.read(sites),
       ...this.#rules.read(sites),
       ...this.#options.read(),
-      ...this.selection.read(),
+      ...this.selection.read(parent),
     };
     this.#sites.advise(request);
     const { route } = this.goals.goal;
@@ -85,8 +86,8 @@ export class Form {
 
   #readParent() {
     // A named lattice is shown in its conventional cell. Where that is not what is multiplied, the
-    // primitive cell is sent, which draws no warning.
-    const reduce = this.#choice.preset && !this.#supercells.ofShownCell && !this.#sites.separated;
+    // primitive cell is sent, as the command line does, so that a model's points mean the same.
+    const reduce = !this.#supercells.ofShownCell && !this.#sites.separated;
     const kept = this.#parent.keptSites(reduce);
     const sites = this.#sites.read(kept);
     return { sites, parent: this.#parent.read(sites, kept) };
@@ -99,7 +100,6 @@ export class Form {
   }
 
   #aim(goal) {
-    this.#supercells.aim(goal);
-    this.selection.aim(goal);
+    for (const part of [this.#supercells, this.#rules, this.selection]) part.aim(goal);
   }
 }

@@ -1,14 +1,15 @@
 // The settings that few requests change. Each shows its name in the API, which errors use.
 
 import { h, select } from "../dom.js";
+import { defaultOf } from "./defaults.js";
 import { box, claim } from "./fields.js";
 import { readNumber } from "./syntax.js";
 
 const NUMBERS = [
-  ["symmetry.tolerance", "Symmetry tolerance, in Å", "0.01"],
-  ["occupancy_tolerance", "How far a share may be from its occupancy", "0.01"],
-  ["merge_distance", "Merge split sites closer than, in Å", "0.75"],
-  ["timeout_seconds", "Stop the job after, in seconds", "never"],
+  ["symmetry.tolerance", "Symmetry tolerance, in Å"],
+  ["occupancy_tolerance", "How far a share may be from its occupancy"],
+  ["merge_distance", "Merge split sites closer than, in Å"],
+  ["timeout_seconds", "Stop the job after, in seconds"],
 ];
 const SWITCHES = [
   ["symmetry.proper_only", "Keep mirror images apart"],
@@ -17,7 +18,7 @@ const SWITCHES = [
 ];
 
 export class Options {
-  #numbers = new Map(NUMBERS.map(([path, , placeholder]) => [path, box(path, { placeholder, inputmode: "decimal" })]));
+  #numbers = new Map(NUMBERS.map(([path]) => [path, box(path, { placeholder: path === "timeout_seconds" ? "never" : "usual", inputmode: "decimal" })]));
   #switches = new Map(SWITCHES.map(([path]) => [path, claim(h("input", { type: "checkbox" }), path)]));
   #repeats = claim(select([["", "as usual"], ["true", "keep"], ["false", "drop"]]), "keep_superperiodic");
 
@@ -25,6 +26,7 @@ export class Options {
     const line = (path, label, control) => h("div.slot", h("label.option", h("span", label, h("code", path)), control));
     this.element = h(
       "details.step.options",
+      { ontoggle: () => this.#showDefaults() },
       h("summary", "More options"),
       NUMBERS.map(([path, label]) => line(path, label, this.#numbers.get(path))),
       line("keep_superperiodic", "Repeats of a smaller cell (usually dropped only from a range of sizes)", this.#repeats),
@@ -34,14 +36,12 @@ export class Options {
 
   load(request) {
     const valueAt = (path) => path.split(".").reduce((inner, name) => inner?.[name], request);
-    for (const [path, input] of this.#numbers) {
-      const value = String(valueAt(path) ?? "");
-      input.value = value === input.placeholder ? "" : value;
-    }
+    for (const [path, input] of this.#numbers) input.value = valueAt(path) ?? "";
     for (const [path, input] of this.#switches) input.checked = Boolean(valueAt(path));
     const usual = !request.sizes;
     this.#repeats.value = (request.keep_superperiodic ?? usual) === usual ? "" : String(!usual);
-    this.element.open = Object.values(this.read()).some((value) => value !== undefined);
+    this.element.open = Boolean(this.#repeats.value) || [...this.#switches.values()].some(({ checked }) => checked);
+    if ([...this.#numbers.values()].some(({ value }) => value)) this.#openIfUnusual();
   }
 
   read() {
@@ -57,5 +57,14 @@ export class Options {
       merge_label_exchange: on("merge_label_exchange"),
       timeout_seconds: number("timeout_seconds"),
     };
+  }
+
+  async #showDefaults() {
+    for (const [path, input] of this.#numbers) input.placeholder = (await defaultOf(path)) ?? input.placeholder;
+  }
+
+  async #openIfUnusual() {
+    await this.#showDefaults();
+    this.element.open ||= [...this.#numbers.values()].some(({ value, placeholder }) => value && value !== placeholder);
   }
 }

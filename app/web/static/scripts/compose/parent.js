@@ -21,12 +21,14 @@ export class ParentStep {
   #slab;
   #boxes = [];
   #given = null;
-  /** The primitive vectors in units of the given ones, or null if those are not known. */
+  /** For a named lattice, its primitive vectors in units of the conventional ones. */
   #centring = null;
   #shown = null;
 
   constructor(source, apply) {
     const surface = h("label.check", this.#surface, h("span", "A surface or sheet: ", h("i", "c"), " does not repeat"));
+    // A named lattice's one warning is that its constants were estimated.
+    this.#constants.addEventListener("input", () => source.clearNotes());
     const about = h("div.about", this.#title, this.#symmetry, this.#cell, this.#constants, surface);
     // With the cell's own `pbc`, so that the server can join a slab that its face cuts in two.
     this.#slab = new SlabTools(() => ({ ...this.#shown, pbc: this.#given.pbc }), (parent) => apply({ parent }));
@@ -35,7 +37,7 @@ export class ParentStep {
 
   load({ request: { parent }, title, preset }, survey) {
     this.#given = parent;
-    this.#centring = survey?.primitive_cell.lattice.map((row) => times(row, inverse(parent.lattice)));
+    this.#centring = preset?.primitive?.lattice.map((row) => times(row, inverse(parent.lattice)));
     this.#title.textContent = title;
     this.#surface.checked = isSurface(parent);
     this.#slab.reset();

@@ -27,11 +27,16 @@ export class RulesStep {
     );
   }
 
+  /** Where the server completes the request, it avoids overlap unless it is told not to. */
+  aim(goal) {
+    this.#overlap.checked = this.#overlap.defaultChecked = Boolean(goal.route);
+  }
+
   load({ min_distances: rules = [], avoid_overlap }) {
     this.#rows = [];
     fill(this.#body);
     for (const { between, distance } of rules) this.#row(between, distance);
-    this.#overlap.checked = Boolean(avoid_overlap);
+    this.#overlap.checked = avoid_overlap ?? this.#overlap.defaultChecked;
   }
 
   /** A rule without a distance is not yet a rule. */
@@ -46,7 +51,8 @@ export class RulesStep {
       const least = readNumber(claim(distance, distance.value.trim() && path).value, path);
       if (least !== undefined) rules.push({ between: ends.map((end) => end.value), distance: least });
     }
-    return { min_distances: rules.length ? rules : undefined, avoid_overlap: this.#overlap.checked || undefined };
+    const { checked, defaultChecked } = this.#overlap;
+    return { min_distances: rules.length ? rules : undefined, avoid_overlap: checked === defaultChecked ? undefined : checked };
   }
 
   #row(between, least) {

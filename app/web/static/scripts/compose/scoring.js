@@ -1,11 +1,13 @@
 // Step 6: how structures are judged, by a model or by their clusters, and how the best are sought.
 
 import { Problem } from "../api.js";
+import { length, subtract, times } from "../crystal/lattice.js";
 import { button, fill, h, select } from "../dom.js";
-import { counted } from "../notation.js";
+import { counted, decimal } from "../notation.js";
 import { box, claim, filePicker, hint, labelled, step } from "./fields.js";
 import { readNumber, readNumbers, readSeed } from "./syntax.js";
 
+const MOST_LISTED = 8;
 const SEARCHES = [
   ["auto", "Try all if that is quick, or else anneal"],
   ["exhaustive", "Try every structure"],
@@ -15,11 +17,12 @@ const SEARCHES = [
 export class Scoring {
   #search = claim(select(SEARCHES), "select.search");
   #steps = box("select.steps", { placeholder: "usual", inputmode: "numeric", class: "short" });
-  #seed = box("select.seed", { placeholder: "any", inputmode: "numeric", class: "short" });
+  #seed = box("select.seed", { placeholder: "usual", inputmode: "numeric", class: "short" });
   #annealing = h("div.row", labelled("Annealing steps", this.#steps), labelled("Annealing seed", this.#seed));
-  #cutoffs = box("select.cutoffs", { placeholder: "four shells of pairs, and the smallest triplets", class: "long" });
+  #cutoffs = box("select.cutoffs", { placeholder: "usual" });
   #clusters = h("div.slot", labelled("Cutoffs", this.#cutoffs, "Å"), hint("The longest pair to match, then the widest triplet, as in `6, 3`."));
   #source = h("span", { role: "status" });
+  #clusterSizes = h("p.hint");
   #energies;
   /** {name, model}, or {name} alone for a file that could not be read. */
   #file = null;
@@ -28,7 +31,7 @@ export class Scoring {
   constructor(onChange) {
     this.#onChange = onChange;
     const upload = h("label.button.upload", filePicker((file) => this.#upload(file)), "Upload a model");
-    this.#energies = claim(h("div.slot", h("div.entry.energies", this.#source, upload)), "select.model");
+    this.#energies = claim(h("div.slot", h("div.entry.energies", this.#source, upload), this.#clusterSizes), "select.model");
     this.#search.addEventListener("input", () => this.#showAnnealing());
     const search = h(
       "div.slot",
@@ -56,8 +59,9 @@ export class Scoring {
   }
 
   /** The fields of `select` that the method in use takes. */
-  read() {
+  read(parent) {
     if (this.element.hidden) return {};
+    this.#clusterSizes.textContent = clusterSizes(this.#file?.model, parent.lattice);
     const annealing = !this.#annealing.hidden && {
       steps: readNumber(this.#steps.value, "select.steps"),
       seed: readSeed(this.#seed.value, "select.seed"),
@@ -92,4 +96,13 @@ export class Scoring {
   #showAnnealing() {
     this.#annealing.hidden = this.#search.value === "exhaustive";
   }
+}
+
+/** A model made for another cell of the lattice can fit this one too, and only its lengths show it. */
+function clusterSizes(model, lattice) {
+  const isCluster = (cluster) => Array.isArray(cluster?.points) && cluster.points.length > 1 && cluster.points.length <= 4 && cluster.points.every(Array.isArray);
+  const clusters = Array.isArray(model?.clusters) ? model.clusters.filter(isCluster) : [];
+  const widths = clusters.slice(0, MOST_LISTED).map(({ points }) => Math.max(...points.flatMap((u) => points.map((v) => length(times(subtract(u, v), lattice))))));
+  const list = `${widths.map((width) => decimal(width, 2)).join(", ")}${clusters.length > MOST_LISTED ? " …" : ""}`;
+  return widths.length && widths.every(Number.isFinite) ? `In this parent its clusters are ${list} Å wide. If you expect others, it was made for another cell.` : "";
 }

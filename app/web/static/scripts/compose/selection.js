@@ -69,11 +69,11 @@ export class Selection {
     this.#arrange();
   }
 
-  read() {
+  read(parent) {
     const method = this.#method.value;
     if (!method) return {};
     const count = this.#countField.hidden ? undefined : readRequired(this.#count.value, "select.count");
-    if (method !== "random") return { select: { method, count, ...this.scoring.read() } };
+    if (method !== "random") return { select: { method, count, ...this.scoring.read(parent) } };
     const seed = readSeed(this.#seed.value, "select.seed");
     return { select: { method, count, seed, weighting: this.#weighted.checked ? "degeneracy" : undefined } };
   }

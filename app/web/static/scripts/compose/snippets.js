@@ -58,19 +58,34 @@ function curl(request) {
 }
 
 function python(request) {
-  const literal = (value) => (typeof value === "string" ? JSON.stringify(value) : (PYTHON_WORDS[value] ?? String(value)));
+  return script(`request = ${laidOut(request, pythonLiteral, "    ")}\n\n`, [
+    "job = service.run(request)",
+    'print(len(job), "structures")',
+    "for structure in job[:10]:",
+    "    print(structure.index, structure.formula, structure.degeneracy)",
+    "# images = [structure.to_ase() for structure in job]  # or to_pymatgen()",
+  ]);
+}
+
+/** `options` are the keywords of `job.structures`. */
+export function pythonForJob(id, options) {
+  const given = Object.entries(options).filter(([, value]) => value != null);
+  const keywords = given.map(([name, value]) => `${name}=${laidOut(value, pythonLiteral, "    ", "    ")}`);
+  return script("", [
+    `job = service.job(${JSON.stringify(id)})`,
+    `structures = job.structures(${keywords.join(", ")})`,
+    "images = [s.to_ase() for s in structures]  # or to_pymatgen()",
+  ]);
+}
+
+function script(preamble, lines) {
   const keyed = Boolean(currentKey());
-  return `${keyed ? "import os\n\n" : ""}import superenum
+  const client = `superenum.Client(${JSON.stringify(serviceUrl())}${keyed ? ', key=os.environ["SUPERENUM_KEY"]' : ""})`;
+  return `${keyed ? "import os\n\n" : ""}import superenum\n\n${preamble}with ${client} as service:\n    ${lines.join("\n    ")}\n`;
+}
 
-request = ${laidOut(request, literal, "    ")}
-
-with superenum.Client(${JSON.stringify(serviceUrl())}${keyed ? ', key=os.environ["SUPERENUM_KEY"]' : ""}) as service:
-    job = service.run(request)
-    print(len(job), "structures")
-    for structure in job[:10]:
-        print(structure.index, structure.formula, structure.degeneracy)
-    # images = [structure.to_ase() for structure in job]  # or to_pymatgen()
-`;
+function pythonLiteral(value) {
+  return typeof value === "string" ? JSON.stringify(value) : (PYTHON_WORDS[value] ?? String(value));
 }
 
 /** JSON's brackets, with as much on one line as fits. `literal` writes a plain value. */

@@ -20,7 +20,8 @@ export class Source {
 
   /**
    * `onChosen` is given {request, title, preset}, where a preset has the `constants` that can be set:
-   * for each, the lattice vectors that it is the length of. `apply` takes a remedy's patch.
+   * for each, the lattice vectors that it is the length of. A named lattice is in its conventional
+   * cell, and its preset also has the `primitive` one. `apply` takes a remedy's patch.
    */
   constructor(onChosen, apply) {
     this.#onChosen = onChosen;
@@ -49,10 +50,11 @@ export class Source {
       await this.#listLattices(signal);
       if (!preset.lattice) return this.offer({ request: preset.request, title, preset });
       const { name, ...query } = preset.lattice;
-      const { request, warnings } = await call("GET", `lattices/${name}`, { query: { ...query, cell: "conventional" }, signal });
+      const inCell = (cell) => call("GET", `lattices/${name}`, { query: { ...query, cell }, signal });
+      const [{ request, warnings }, { request: { parent: primitive } }] = await Promise.all(["conventional", "primitive"].map(inCell));
       const hexagonal = this.#lattices.find((lattice) => lattice.name === name).constants.includes("c");
       const constants = hexagonal ? { a: [0, 1], c: [2] } : { a: [0, 1, 2] };
-      this.offer({ request: { ...request, ...preset.request }, title, preset: { ...preset, constants } }, warnings);
+      this.offer({ request: { ...request, ...preset.request }, title, preset: { ...preset, constants, primitive } }, warnings);
     });
   }
 
@@ -69,6 +71,10 @@ export class Source {
     PRESETS.forEach(({ label }, i) => this.#buttons[i].setAttribute("aria-pressed", label === choice.preset?.label));
     fill(this.#notes, warningList(warnings, this.#apply));
     this.#onChosen(choice);
+  }
+
+  clearNotes() {
+    fill(this.#notes);
   }
 
   #read(file) {

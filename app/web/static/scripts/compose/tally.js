@@ -22,7 +22,7 @@ export class Tally {
     this.ticker.classList.toggle("busy", busy);
   }
 
-  /** `plan` has the request and what the server chose for it. `apply` takes a remedy's patch. */
+  /** `plan` has the request and what the server chose for it. `apply` takes a patch to the form's own request. */
   show({ total_text: exact, total_at_most: bound, by_size, arrangements, interpretation, warnings }, plan, apply) {
     const total = exact ?? String(bound);
     const lead = exact === null && "at most ";
@@ -30,7 +30,8 @@ export class Tally {
     const purpose = plan.request.select && " to choose from";
     fill(this.#headline, h("strong.total", lead && h("small", lead), brief(total, MOST_DIGITS)), " ", h("span", noun, purpose));
     fill(this.#short, h("b", lead, counted(total, "structure")));
-    const notices = new Map([...plan.warnings, ...warnings].map((warning) => [warning.message, warning]));
+    const further = warnings.filter(({ message }) => !plan.warnings.some((warning) => warning.message === message));
+    const sizes = Object.keys(by_size);
     const skipped = interpretation.skipped_sizes;
     fill(
       this.#details,
@@ -40,6 +41,7 @@ export class Tally {
       h(
         "p.quiet",
         "from ", counted(arrangements, "arrangement"), " in ", counted(interpretation.supercell_count, "supercell"),
+        sizes.length === 1 && [" of ", counted(sizes[0], sizeUnit(plan.request))],
         ", at ", counted(interpretation.composition_count, "composition"),
       ),
       sizeChart(by_size, sizeUnit(plan.request)),
@@ -50,7 +52,8 @@ export class Tally {
           skipped.map(({ size, reason }) => h("p", h("b", `Size ${size}. `), prose(reason))),
         ),
       roundings(interpretation.sublattices),
-      warningList([...notices.values()], apply),
+      warningList(plan.warnings, apply),
+      warningList(further, plan.apply),
     );
     // The largest sizes decide the cost, so a long chart shows those first.
     this.#details.querySelector(".chart")?.scrollTo(0, 1e6);

@@ -21,7 +21,7 @@ export class ComposeView {
   #name = box("name", { maxlength: 500, onkeydown: ({ key, isComposing }) => key === "Enter" && !isComposing && this.#submit() });
   #run = claim(button("Run", () => this.#submit(), { class: "primary" }), "run");
   #newest = newestOnly();
-  /** The request that the server last saw, which is what its remedies are patches to. */
+  /** The request as the form last gave it, before the server completed it. */
   #request = null;
   #loading = true;
   #submitting = false;
@@ -69,9 +69,11 @@ export class ComposeView {
   }
 
   /** Puts the patched request in the form. The parent stays as it is shown, unless it has changed. */
-  #apply(patch) {
+  #apply(patch, base = this.#request) {
     if (this.#loading) return;
-    const request = patched(this.#request, patch);
+    const request = patched(base, patch);
+    // Left open, it would be chosen again.
+    if (patch.avoid_overlap === null) request.avoid_overlap = false;
     // The button that was pressed goes with its message.
     this.#run.focus({ preventScroll: true });
     if (this.#form.revise(request)) return this.#count();
@@ -86,14 +88,14 @@ export class ComposeView {
     this.#timer = setTimeout(() => this.#count(), TYPING_PAUSE_MS);
   }
 
-  /** The whole request, and what the server chose for it. Throws a Problem. */
+  /** The whole request, what the server chose for it, and an `apply` for patches to it. Throws a Problem. */
   async #plan(signal) {
     const { request, route, query } = this.#form.read();
     this.#name.placeholder = request.name;
     this.#request = request;
     const plan = await complete(request, route, query, signal);
-    this.#request = { ...plan.request, name: this.#name.value.trim() || request.name };
-    return { ...plan, request: this.#request };
+    const whole = { ...plan.request, name: this.#name.value.trim() || request.name };
+    return { ...plan, request: whole, apply: (patch) => this.#apply(patch, whole) };
   }
 
   async #count() {
@@ -109,17 +111,17 @@ export class ComposeView {
       this.#tally.show(count, plan, (patch) => this.#apply(patch));
       this.#form.selection.advise(count.total_text ?? count.total_at_most, plan.request);
     } catch (error) {
-      report(error, (problem) => this.#showProblem(problem));
+      report(error, (problem) => this.#showProblem(problem, plan));
     }
     if (signal.aborted) return;
     this.#snippets.show(plan?.request);
     this.#tally.setBusy(false);
   }
 
-  #showProblem(problem) {
+  #showProblem(problem, plan) {
     clearFaults(this.element);
     const owner = showFault(this.element, problem);
-    this.#tally.showProblem(problem, owner && (() => goTo(owner)), (patch) => this.#apply(patch));
+    this.#tally.showProblem(problem, owner && (() => goTo(owner)), plan?.apply ?? ((patch) => this.#apply(patch)));
     this.#form.selection.advise(null);
   }
 
@@ -127,16 +129,17 @@ export class ComposeView {
     if (this.#loading || this.#submitting) return;
     this.#submitting = true;
     this.#run.textContent = "Starting…";
+    let plan = null;
     try {
-      const { request } = await this.#plan();
-      const response = await send("POST", "enumerations", { body: JSON.stringify(request) });
+      plan = await this.#plan();
+      const response = await send("POST", "enumerations", { body: JSON.stringify(plan.request) });
       const job = await reach(response.json());
       location.hash = `#/jobs/${job.id}${response.status === 200 ? "?reused" : ""}`;
     } catch (error) {
       report(error, (problem) => {
         // The count may still hold: a job can be refused for what it would store.
         clearFaults(this.element);
-        const apply = (patch) => this.#apply(patch);
+        const apply = plan?.apply ?? ((patch) => this.#apply(patch));
         const { message, remedies } = problem;
         goTo(showFault(this.element, problem, apply) ?? showFault(this.element, { field: "run", message, remedies }, apply));
       });

@@ -54,3 +54,9 @@ export function fractionsPerLength(lattice) {
   const rows = inverse(lattice);
   return [0, 1, 2].map((axis) => length(rows.map((row) => row[axis])));
 }
+
+/** The length of the shortest lattice vector, for a cell whose own vectors are short. */
+export function shortestRepeat(lattice, surface) {
+  const steps = stepsAround([0, 0, 0], [0, 0, 0], surface, 2).filter((step) => step.some(Boolean));
+  return Math.min(...steps.map((step) => length(times(step, lattice))));
+}

@@ -1,23 +1,24 @@
 // What a picture shows, from a parent or from a structure.
 //
 // A model is {lattice, plane, upright, faces, reach, kinds, atoms, links, remark}. A kind is {id,
-// wedges, charged, radius, spin, note, count}, and an atom {kind, frac, arrow, marked, tone, bonds}.
+// wedges, named, charged, radius, spin, place, note, count}, and an atom {kind, frac, arrow, marked, tone, bonds}.
 // `plane` is null but for a surface. `faces` says how an atom on a face is drawn on the opposite one:
 // "plain", "pale" or not at all. `reach` is the length at which arrows are drawn.
 
 import { decimal, splitIon } from "../notation.js";
+import { namePlaces } from "./adsorption.js";
 import { joinAtoms } from "./bonds.js";
 import { gather } from "./defects.js";
 import { paletteOf, VACANCY } from "./palette.js";
 import { isFrozen, isSurface, namesOn, sharesOf, spacing, speciesOf } from "./sites.js";
-import { planeOf, radiusOn, shadeLayers } from "./surface.js";
+import { isBackdrop, planeOf, radiusOn, shadeLayers } from "./surface.js";
 
 // Radii, as shares of the distance to the nearest site. What varies is drawn large.
 const LARGE = 0.3;
 const SMALL = 0.18;
 const DEFECT = 0.5;
 const HOST = 0.14;
-const HOST_TONE = 0.4;
+const HOST_TONE = 0.45;
 // A cell of more sites than this is plain enough without copies on its faces.
 const FEW_SITES = 20;
 const MOST_DEFECTS = 8;
@@ -38,7 +39,7 @@ export function parentModel(parent) {
       const wedges = shares.map(([name, share]) => ({ name, share, colour: palette.get(name) }));
       const share = shares.length > 1 || !anyMixed ? LARGE : SMALL;
       const radius = radiusOn(plane, namesOn(site)) ?? share * spacing(site, parent, Boolean(plane));
-      kinds.set(id, { id, wedges, radius, note, charged: shares.some(([name]) => hasSisterIon(name, names)) });
+      kinds.set(id, { id, wedges, named: !isBackdrop(plane, shares[0][0]), radius, note, charged: shares.some(([name]) => hasSisterIon(name, names)) });
     }
     return { kind: kinds.get(id), frac: site.frac_coords };
   });
@@ -59,23 +60,25 @@ export function structureModels({ request, interpretation }) {
 
   return (structure) => {
     const { lattice } = structure;
-    const atoms = atomsOf(structure);
+    // On a metal, empty sites would cover the hollows.
+    const atoms = atomsOf(structure).filter(({ name }) => !plane?.metal || name !== VACANCY);
+    if (plane?.metal) namePlaces(atoms, lattice, plane);
     const defects = atoms.filter(({ name, arrow }) => arrow || structure.dilute.includes(name));
     const dilute = !plane && atoms.length > FEW_SITES && defects.length > 0 && defects.length <= MOST_DEFECTS;
     if (dilute) for (const atom of defects) atom.marked = true;
 
     const kinds = new Map();
     for (const atom of atoms) {
-      const { name, moment, frozen, marked } = atom;
+      const { name, moment, frozen, marked, place } = atom;
       const spin = Math.sign(moment);
-      const note = [spin && `${spin > 0 ? "+" : ""}${decimal(moment, 2)} μB`, frozen && "frozen", marked && atom.arrow && "displaced"].filter(Boolean).join(", ");
+      const note = [spin && `${spin > 0 ? "+" : ""}${decimal(moment, 2)} μB`, place, frozen && "frozen", marked && atom.arrow && "displaced"].filter(Boolean).join(", ");
       const id = `${name} ${note}`;
       if (!kinds.has(id)) {
         const varies = mixed.has(name) || spin || (mixed.size === 0 && !structure.magmoms);
         const share = dilute && !spin ? HOST : varies ? LARGE : SMALL;
         const radius = radiusOn(plane, [name]) ?? (marked && !atom.arrow ? DEFECT : marked ? LARGE : share) * spacings.get(name);
         const wedges = [{ name, share: 1, colour: palette.get(spin < 0 ? reversed(name) : name) }];
-        kinds.set(id, { id, wedges, radius, spin, note, count: 0, charged: hasSisterIon(name, names) });
+        kinds.set(id, { id, wedges, named: !isBackdrop(plane, name), radius, spin, place, note, count: 0, charged: hasSisterIon(name, names) });
       }
       atom.kind = kinds.get(id);
       atom.kind.count++;
@@ -83,7 +86,7 @@ export function structureModels({ request, interpretation }) {
     }
     const links = dilute ? gather(atoms, lattice) : [];
     const faces = !plane && atoms.length <= FEW_SITES && "pale";
-    const remark = dilute ? "The cell is shifted to put what differs in the middle." : faces && "A pale ball is the copy of an atom on the opposite face.";
+    const remark = dilute ? `The cell is shifted to put what differs in the middle.${links.length ? " A dashed line is a shortest separation." : ""}` : faces && "A pale ball is the copy of an atom on the opposite face.";
     return finished({ lattice, plane, upright: false, faces, reach: (LARGE + 0.4) * scale, kinds: [...kinds.values()], atoms, links, remark: remark || null });
   };
 }

@@ -62,6 +62,7 @@ export function paint(canvas, scene, camera, outline, room) {
   const size = new THREE.Vector2(width, height).multiplyScalar(ratio).round();
   if (!renderer.getSize(new THREE.Vector2()).equals(size)) renderer.setSize(size.x, size.y, false);
   EDGE.resolution.set(width, height);
+  EDGE.color.set(scene.model.plane ? 0x0a4fd6 : 0x51626e);
   EDGE.linewidth = (width > 260 ? 1.2 : 0.9) * (scene.model.plane ? 1.8 : 1);
   renderer.render(scene.root, camera);
 

@@ -1,13 +1,13 @@
 // A model as a three.js scene: balls, bonds, arrows, links and the cell's edges, centred on the origin.
 
 import { paintBall } from "./balls.js";
-import { length, scale, subtract } from "./lattice.js";
+import { add, length, scale, subtract } from "./lattice.js";
 import { cornersOf, placeAtoms } from "./placement.js";
 
-export const EDGE = new THREE.LineMaterial({ color: 0x51626e });
+export const EDGE = new THREE.LineMaterial();
 const ARROW = new THREE.MeshBasicMaterial({ color: 0x15232d });
 const UP = new THREE.Vector3(0, 1, 0);
-const LINK = new THREE.MeshBasicMaterial({ color: 0x0b5c8a, fog: false });
+const LINK = new THREE.MeshBasicMaterial({ color: 0x15232d, fog: false });
 // The radius of a bond, in Å.
 const BOND = 0.1;
 const MOST_FACES = 200;
@@ -36,7 +36,7 @@ export class Scene {
 
     this.content = new THREE.Group();
     this.content.position.copy(this.centre).negate();
-    const links = sticks(this.links.map(([from, to]) => [from, subtract(to, from)]), 0.018 * this.radius, LINK);
+    const links = sticks(this.links.flatMap((ends) => dashes(ends, 0.06 * this.radius)), 0.014 * this.radius, LINK);
     this.content.add(edges(this.corners), ...this.#balls(small), ...(bonds ? this.#bonds(hidden) : []), ...this.#arrows(), ...links);
     /** Its quaternion turns the crystal. */
     this.pivot = new THREE.Group().add(this.content);
@@ -59,7 +59,7 @@ export class Scene {
       const segments = Math.round(THREE.MathUtils.clamp(wanted, this.atoms.length > 200 ? 10 : 16, small ? 20 : 32));
       const shape = new THREE.SphereGeometry(kind.radius, segments, Math.ceil(segments * 0.6));
       const place = (atom, matrix) => matrix.makeTranslation(...atom.position);
-      return instances(shape, faceOf(kind.wedges, { charged: kind.charged, spin: kind.spin, tone }), atoms, place);
+      return instances(shape, faceOf(kind.wedges, { named: kind.named, charged: kind.charged, spin: kind.spin, tone }), atoms, place);
     });
   }
 
@@ -113,6 +113,13 @@ function looks(atoms) {
     groups.get(key).push(atom);
   }
   return [...groups.values()];
+}
+
+/** A link is dashed, so that it is not taken for a bond. */
+function dashes([from, to], period) {
+  const count = Math.ceil(length(subtract(to, from)) / period);
+  const step = scale(subtract(to, from), 1 / count);
+  return Array.from({ length: count }, (_, i) => [add(from, scale(step, i + 0.2)), scale(step, 0.6)]);
 }
 
 /** `lines` are [start, step] pairs. */

@@ -9,7 +9,6 @@ import { namesOn, spacing } from "./sites.js";
 // Radii, as shares of the distance between metal atoms. These touch, so the hollows can be seen.
 const METAL = 0.48;
 const ADSORBATE = 0.27;
-const EMPTY_SITE = 0.11;
 const LAYER_TONES = [0, -0.38, -0.66];
 
 /** `normal` points to the side where the mixed sites are. A `metal` is a close-packed slab or sheet. */
@@ -35,7 +34,12 @@ export function planeOf({ lattice, sites }) {
 export function radiusOn(plane, names) {
   if (!plane?.metal) return null;
   if (names.some((name) => plane.metal.has(name))) return METAL * plane.spacing;
-  return (names.every((name) => name === VACANCY) ? EMPTY_SITE : ADSORBATE) * plane.spacing;
+  return ADSORBATE * plane.spacing;
+}
+
+/** A pure metal under adsorbates goes unnamed, so that they stand out. */
+export function isBackdrop(plane, name) {
+  return plane?.metal?.size === 1 && plane.metal.has(name);
 }
 
 /** Darkens a metal's second layer, and those below it more, which tells fcc hollows from hcp ones. */

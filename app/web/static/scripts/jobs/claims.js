@@ -2,12 +2,13 @@
 
 import { brief, counted } from "../notation.js";
 
+// The words before and after the number of structures that a part is taken from.
 const PARTS = {
-  first: "the first",
-  random: "a random sample",
-  lowest_energy: "the lowest energies",
-  sqs: "the most like the random alloy",
-  ground_states: "the lowest at each composition",
+  first: ["the first of"],
+  random: ["a random sample of"],
+  lowest_energy: ["chosen from", " by energy"],
+  sqs: ["chosen from", " as an SQS"],
+  ground_states: ["one for each composition, chosen from", " by energy"],
 };
 
 /** What a structure's `size` counts. */
@@ -15,7 +16,7 @@ export function sizeUnit({ sizes, supercells }) {
   return supercells || sizes?.of === "given" ? "given cell" : "primitive cell";
 }
 
-/** "40 structures, the lowest energies of 58", as [what is stored, what it is a part of]. */
+/** "40 structures, a random sample of 58", as [what is stored, what it is a part of]. */
 export function holdingsOf({ total_text: total, total_at_most: bound, request, stored, status }) {
   const { method, count } = request.select ?? {};
   const whole = total === null ? ["at most ", brief(bound)] : brief(total);
@@ -24,7 +25,7 @@ export function holdingsOf({ total_text: total, total_at_most: bound, request, s
   const target = count !== undefined && count < most ? BigInt(count) : most;
   const amount = status !== "succeeded" && known && stored < target ? [brief(stored), " of ", counted(target, "structure")] : counted(stored, "structure");
   const part = method && (method === "ground_states" || total === null || target < most);
-  return [amount, part && [`, ${PARTS[method]} of `, whole]];
+  return [amount, part && [`, ${PARTS[method][0]} `, whole, PARTS[method][1]]];
 }
 
 /** {text, doubtful} for a job that has succeeded, and otherwise null. */
@@ -36,5 +37,5 @@ export function assuranceOf({ status, verified, proved, request: { select }, tot
   // A job from before `proved` existed always was.
   const doubtful = proved === false;
   if (select.method === "random") return { text: doubtful ? "A sample that is not exactly uniform" : "An exact random sample, not the whole list", doubtful };
-  return { text: doubtful ? "Not proved: these are the best found, and better may exist" : "Proved: nothing better exists", doubtful };
+  return { text: doubtful ? "Not proved: the best that annealing found, and better may exist" : "Proved: nothing better exists in these supercells", doubtful };
 }

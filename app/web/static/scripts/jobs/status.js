@@ -24,7 +24,10 @@ export function subjectOf({ interpretation, request }) {
 function scopeOf(request) {
   const { sizes, supercells, choose_supercell: compact } = request;
   if (sizes) return [sizes.min < sizes.max && `${sizes.min} to `, counted(sizes.max, sizeUnit(request))];
-  if (compact) return `the most compact ${compact.count > 1 ? `${compact.count} cells` : "cell"} of up to ${compact.max_atoms} atoms`;
+  if (compact) {
+    const { count, min_atoms: fewest, max_atoms: most } = compact;
+    return `the most compact ${count > 1 ? `${count} cells` : "cell"} of ${fewest < most ? "up to " : ""}${most} atoms`;
+  }
   if (supercells.length > 1) return `${supercells.length} chosen supercells`;
   return Array.isArray(supercells[0][0]) ? "one chosen supercell" : `supercell ${supercells[0].join("×")}`;
 }

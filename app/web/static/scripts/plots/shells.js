@@ -7,6 +7,7 @@ import { axes } from "./axes.js";
 // The least span of the axis, so that a small departure looks small.
 const SPAN = 0.1;
 const MOST_NAMED = 3;
+const MOST_TITLED = 5;
 
 export function shellsPlot({ shells }, index) {
   if (shells.length === 0) return null;
@@ -14,7 +15,7 @@ export function shellsPlot({ shells }, index) {
   const reach = 1.15 * Math.max(SPAN, ...all.map(Math.abs));
   return {
     title: `Shells of #${index} against the random alloy`,
-    note: "A shell is all neighbours at one distance, and a point is one pair of unlike species in it. Below 0 they are neighbours more often than at random, and above 0 less often.",
+    note: "A shell is all neighbours at one distance, and a point is one pair of unlike species in it. Below 0 they are neighbours more often than at random, and above 0 less often. ✓ marks an exact match.",
     draw(width) {
       const distances = shells.map(({ distance }) => distance);
       const { element, x, y, left, right } = axes(
@@ -25,7 +26,7 @@ export function shellsPlot({ shells }, index) {
       element.append(svg("line.line", { x1: left, x2: right, y1: y(0), y2: y(0) }), svg("text.end.named", { x: right, y: y(0) + 15 }, "random"));
       for (const { shell, distance, matched, warren_cowley } of shells) {
         const pairs = Object.entries(warren_cowley).filter(([pair]) => isUnlike(pair, warren_cowley));
-        element.append(svg(matched ? "text.good" : "text", { x: x(distance), y: y(reach) }, matched ? `${shell} ✓` : String(shell)));
+        element.append(svg(matched ? "text.good" : "text", { x: x(distance), y: y(reach) }, `${shells.length <= MOST_TITLED && width > 500 ? "shell " : ""}${shell}${matched ? " ✓" : ""}`));
         pairs.forEach(([pair, value], i) => {
           const [name, at] = [pair.replace(" ", "–"), x(distance) + 3 * (i - (pairs.length - 1) / 2)];
           const title = svg("title", `${name} in shell ${shell}, at ${decimal(distance, 2)} Å: ${decimal(value)}`);

@@ -24,22 +24,27 @@ export class Cards {
       fill(this.element);
       this.#unpainted = [];
     }
-    this.element.append(...structures.slice(kept).map((structure) => this.#card(structure, place)));
+    // Among concentrated structures, the separations of a few would only distract.
+    const dilute = structures.every((structure) => structure.dilute.length > 0);
+    const figures = figuresOf(...structures).filter((figure) => dilute || !figure.ofDefects);
+    this.element.append(...structures.slice(kept).map((structure) => this.#card(structure, figures, place)));
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => this.#paintNext());
   }
 
-  #card(structure, place) {
+  #card(structure, figures, place) {
     const canvas = canDraw() && h("canvas", { "aria-hidden": "true", width: 0, height: 0 });
-    if (canvas) this.#unpainted.push([canvas, structure]);
+    const places = h("span.caption.places");
+    if (canvas) this.#unpainted.push([canvas, places, structure]);
     const { index, size, degeneracy } = structure;
-    const captions = figuresOf(structure).map(({ caption }) => caption(structure)).filter(Boolean);
+    const captions = figures.filter(({ value }) => value(structure) !== undefined).map(({ caption }) => caption(structure)).filter(Boolean);
     const link = h(
       "a",
       { href: place.href({ structure: index }), "data-index": index },
       canvas,
       h("span.caption", h("b", formula(structure.formula)), " ", h("span.quiet", `#${whole(index)}`)),
       captions.map((caption) => [" ", h("span.caption", caption)]),
+      places,
       " ",
       h("span.caption.quiet", h("span", counted(size, this.#unit)), " ", h("span", "degeneracy ", brief(degeneracy, 7))),
     );
@@ -50,8 +55,10 @@ export class Cards {
   #paintNext() {
     const until = performance.now() + 12;
     while (this.#unpainted.length && performance.now() < until) {
-      const [canvas, structure] = this.#unpainted.shift();
-      paintThumbnail(canvas, this.#models(structure));
+      const [canvas, places, structure] = this.#unpainted.shift();
+      const model = this.#models(structure);
+      paintThumbnail(canvas, model);
+      places.textContent = model.kinds.filter(({ place }) => place).map(({ count, wedges, place }) => ` ${count} ${wedges[0].name} ${place}`).join(",");
     }
     if (this.#unpainted.length) this.#frame = requestAnimationFrame(() => this.#paintNext());
   }

@@ -31,10 +31,21 @@ export class Conversion {
     );
   }
 
+  /** As the keywords of the Python package. What is not changed is undefined. */
+  get keywords() {
+    const table = (box, read) => {
+      const typed = this.#rows.map((row) => [row.name, row[box].value.trim()]).filter(([, text]) => text);
+      return typed.length ? Object.fromEntries(typed.map(([name, text]) => [name, read(text)])) : undefined;
+    };
+    const number = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+    return { rename: table("rename", String), volumes: this.#scale.value === "own" ? table("volume", number) : this.#scale.value || undefined };
+  }
+
   /** As the API's query parameters. */
   get query() {
-    const pairs = (box) => this.#rows.filter((row) => row[box].value.trim()).map((row) => `${row.name}:${row[box].value.trim()}`).join(",");
-    return { rename: pairs("rename"), volumes: this.#scale.value === "own" ? pairs("volume") : this.#scale.value };
+    const text = (value) => (typeof value === "object" ? Object.entries(value).map((pair) => pair.join(":")).join(",") : value);
+    const { rename, volumes } = this.keywords;
+    return { rename: text(rename), volumes: text(volumes) };
   }
 
   #arrange() {

@@ -1,6 +1,8 @@
 // One structure: in 3D, with its figures. It stands beside the gallery, or over it on a phone.
 
 import { call, newestOnly, report } from "../api.js";
+import { shortestRepeat } from "../crystal/lattice.js";
+import { isSurface } from "../crystal/sites.js";
 import { Viewer } from "../crystal/viewer.js";
 import { button, facts, fill, h, idOf } from "../dom.js";
 import { sizeUnit } from "../jobs/claims.js";
@@ -91,6 +93,7 @@ export class Detail {
       structure.energy !== undefined && ["Whole cell", [energy(structure.energy), h("span.quiet", ` ${source} energy`)]],
       ["Degeneracy", brief(structure.degeneracy, 21)],
       ["Size", [counted(structure.size, sizeUnit(request)), ", ", counted(structure.species.length, "atom")]],
+      request.choose_supercell && ["Own image", [`${decimal(shortestRepeat(structure.lattice, isSurface(request.parent)), 2)} Å`, h("span.quiet", " from each atom")]],
       ["Supercell", rows.join(" ")],
       ...cellFacts(structure.lattice),
     ]));

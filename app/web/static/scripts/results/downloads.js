@@ -2,7 +2,7 @@
 
 import { reach, report, send, urlOf } from "../api.js";
 import { copyButton } from "../clipboard.js";
-import { curlCommand } from "../compose/snippets.js";
+import { curlCommand, pythonForJob } from "../compose/snippets.js";
 import { ask, tell } from "../dialogs.js";
 import { button, h, select } from "../dom.js";
 import { currentKey } from "../key.js";
@@ -22,12 +22,14 @@ const ALL = [
   ["extxyz", "Extended XYZ", "xyz"],
   ["csv", "Table (CSV)", "csv"],
   ["ndjson", "JSON lines", "ndjson"],
+  ["npy", "Labelings (NumPy)", "npy"],
   ["struct_enum.out", "struct_enum.out", "struct_enum.out"],
 ];
+const MAGMOM = ["incar", "MAGMOM for the INCAR", "incar"];
 const LARGE = 100_000;
 
 export function oneDownload(job, conversion, index) {
-  return control(ONE, "Format of this structure", "Download", async (format, ending) => {
+  return control(isMagnetic(job) ? ONE.toSpliced(1, 0, MAGMOM) : ONE, "Format of this structure", "Download", async (format, ending) => {
     const name = `${job.id.slice(0, 8)}-${index()}.${ending}`;
     await save(await send("GET", `enumerations/${job.id}/structures/${index()}`, { query: { format, ...conversion.query } }), name);
   });
@@ -35,7 +37,8 @@ export function oneDownload(job, conversion, index) {
 
 /** `scope` gives {filters, count}, where the count may be an upper bound, marked by `atMost`. */
 export function allDownload(job, conversion, scope) {
-  return control(ALL, "Format of all structures", "Download all", async (format, ending) => {
+  const formats = isMagnetic(job) ? ALL.with(0, ALL[0].with(1, "POSCARs and MAGMOM (zip)")) : ALL;
+  return control(formats, "Format of all structures", "Download all", async (format, ending) => {
     const { filters, count, atMost } = scope();
     const [path, query] = [`enumerations/${job.id}/export`, { ...filters, format, ...conversion.query }];
     const [url, name] = [urlOf(path, query), `${job.id.slice(0, 8)}.${ending}`];
@@ -47,6 +50,19 @@ export function allDownload(job, conversion, scope) {
     follow(url, nameIn(response) ?? name);
     warnOf(response);
   });
+}
+
+/** Offers the lines of Python that give what "Download all" would. */
+export function inPython(job, conversion, scope) {
+  return button("In Python", () => {
+    const code = pythonForJob(job.id, { ...scope().filters, ...conversion.keywords });
+    const content = [h("pre", { tabindex: 0 }, code), copyButton("Copy the code", () => code)];
+    tell("These structures as ASE or pymatgen objects", content);
+  });
+}
+
+function isMagnetic({ request }) {
+  return Boolean(request.spins) || request.parent.sites.some(({ magmom }) => magmom);
 }
 
 function control(formats, label, verb, download) {

@@ -14,6 +14,7 @@ export const ON_HULL = 1e-7;
 export const FIGURES = [
   {
     title: "Separations",
+    ofDefects: true,
     value: ({ separations = {} }) => Object.values(separations)[0]?.[0],
     text: (structure) => separationLines(structure, 6),
     caption: (structure) => separationLines(structure, 3),

@@ -11,7 +11,7 @@ import { PlotPanel } from "../plots/panel.js";
 import { Cards } from "./cards.js";
 import { Conversion } from "./conversion.js";
 import { Detail, WIDE } from "./detail.js";
-import { allDownload } from "./downloads.js";
+import { allDownload, inPython } from "./downloads.js";
 import { Filters } from "./filters.js";
 import { Gallery } from "./gallery.js";
 import { Header } from "./header.js";
@@ -76,10 +76,11 @@ export class ResultsView {
     this.#gallery = new Gallery(layouts, () => this.#loaded(), this.#lifetime);
     this.#detail = new Detail(job, { models, symmetries, conversion }, () => this.#place.go({ structure: null }), this.#lifetime);
     this.#plot = new PlotPanel(this.#lifetime);
-    const download = allDownload(job, conversion, () => {
+    const scope = () => {
       const { matches } = this.#gallery;
       return { filters: this.#place.filters, count: matches ?? this.#job.stored, atMost: matches === null };
-    });
+    };
+    const download = h("div.taking", inPython(job, conversion, scope), allDownload(job, conversion, scope));
     const toolbar = h("div.toolbar", this.#gallery.views, this.#filters.element, this.#gallery.pager);
     const list = h("div", this.#plot.element, h("div.saving", conversion.element, download), toolbar, this.#gallery.element);
     this.element.append(this.#header.element, h("div.browse", list, this.#detail.element));
