@@ -1,6 +1,6 @@
 """The distinct structures that a sample has so far, packed small enough to pass between units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from core.search.pairs import Pair, Workbench
 from core.search.tree import DISPLACED, Tree
 from core.select.least import make_least
 from core.select.shuffles import Rows
+
+_SITES_AT_ONCE = 1 << 20
 
 
 class Sample(NamedTuple):
@@ -61,7 +63,7 @@ class Haul:
         held.pop(b"", None)
         self.count += len(held)
 
-    def take_first(self) -> tuple[Pair, Sample]:
+    def take_first(self) -> Iterator[tuple[Pair, Sample]]:
         """Removes the structures of the first pair that has any, and gives them in order."""
         if not self._waiting:
             self._waiting = sorted((i for i, held in self._records.items() if held), reverse=True)
@@ -69,9 +71,11 @@ class Haul:
         self.count -= len(records)
         packed = np.frombuffer(b"".join(records), np.uint8).reshape(len(records), -1)
         tree = self._bench.tree(self._pairs[i])
-        labelings, arrows, orders = _unpacked(tree, packed)
-        rising = np.argsort(np.array(sort_keys(tree, labelings, arrows)))
-        return self._pairs[i], Sample(labelings[rising], arrows[rising], orders[rising])
+        step = _SITES_AT_ONCE // len(tree.pools)
+        cuts = range(step, len(packed), step)
+        keys = [sort_keys(tree, *_unpacked(tree, part)[:2]) for part in np.split(packed, cuts)]
+        for part in np.split(packed[np.argsort(np.concatenate(keys))], cuts):
+            yield self._pairs[i], _unpacked(tree, part)
 
 
 def _bits(tree: Tree) -> range:

@@ -54,9 +54,12 @@ class Means:
 
 def allocate(pairs: Iterable[Pair], total: int, wanted: int, seed: int) -> Iterator[Task]:
     """How many of a uniform sample of `wanted` fall in each pair."""
-    positions = Tape(f"{seed}").distinct(total, wanted)
-    passed = taken = 0
+    positions, passed, taken = list[int](), 0, 0
     for pair in pairs:
+        if pair.structures == total:
+            yield Task(pair, wanted=wanted)
+            return
+        positions = positions or Tape(f"{seed}").distinct(total, wanted)
         passed += pair.structures
         if count := bisect_left(positions, passed, taken) - taken:
             yield Task(pair, wanted=count)
@@ -103,6 +106,10 @@ class Sampler:
     def store(self, pair: Pair, sample: Sample) -> None:
         self.means.store(pair, sample)
         self.stored += len(sample.orders)
+
+    def store_first(self) -> None:
+        for pair, sample in self.haul.take_first():
+            self.store(pair, sample)
 
     def list_part(self) -> tuple[IntArray, IntArray]:
         """The rank and stabiliser order of every structure of the task at hand."""
@@ -151,7 +158,7 @@ class Uniform(Sampler):
             self.haul.add(self.at, self.haul.classes(self.at, rows))
             return
         else:
-            self.store(*self.haul.take_first())
+            self.store_first()
         self.at, self._source = self.at + 1, None
         self.done = self.at == len(self.tasks)
         if not self.done:
@@ -171,7 +178,7 @@ class ByDegeneracy(Sampler):
 
     def step(self) -> None:
         if not (missing := self.means.count - self.stored - self.haul.count):
-            self.store(*self.haul.take_first())
+            self.store_first()
             self.done = not self.haul.count
             return
         drawn: dict[int, list[Rows]] = {}

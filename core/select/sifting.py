@@ -40,7 +40,7 @@ class _UnderRules(Sampler):
         before = self.haul.count
         if self.stored or before == self.means.count or self.at >= self.patience:
             if before:
-                self.store(*self.haul.take_first())
+                self.store_first()
             self.done = not self.haul.count
             return
         found = [(i, one) for i, rows in self.legal_draws() for one in self.haul.classes(i, rows)]

@@ -127,6 +127,7 @@ SCORES = [
     Case("not_proved", sqs(12, search="anneal", steps=1000, seed=1), "search"),
 ]
 RULES = [
+    Case("too_large", fcc(1, 8, min_distances=APART), "search", (("max_stored", 9),)),
     Case("no_structures", CHEQUERED | {"min_distances": [{**APART[0], "distance": 4.1}]}, "search"),
     Case("no_structures", fcc(4, counts={"Au": 3}, min_distances=APART), "search"),
     Case("no_structures", fcc(2, min_distances=[{"between": MIXED, "distance": 3}]), "search"),

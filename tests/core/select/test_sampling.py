@@ -173,6 +173,7 @@ def test_a_seed_gives_the_first_release_s_sample(
         monkeypatch.setattr(sampled, "LONG", 0)
         monkeypatch.setattr(relay, "LEG_SECONDS", 1e-9)
         monkeypatch.setattr(sampling, "STEP", 1e6)
+        monkeypatch.setattr("core.select.haul._SITES_AT_ONCE", 2000)
     found = structures(replace(problem, select=Selection("random", 700, seed, weighting)))
     text = repr([(structure.key, structure.degeneracy) for structure in found])
     assert hashlib.md5(text.encode()).hexdigest()[:8] == digest
