@@ -83,7 +83,8 @@ def run_everything():
     first = used()
     run(LATER)
     bench = Workbench(read_context(prepare(APART, Limits()).context))
-    pair = next(iter(make_plan(APART, Limits()).pairs()))
+    pairs = make_plan(APART, Limits()).pairs()
+    pair = next(pair for pair in pairs if first_legal(bench, pair) is not None)
     stirred(bench.tree(pair), bench.conflicts(pair), first_legal(bench, pair), Tape(""))
     preload_readers()
     return {"first": first, "later": [entry for entry in used() if entry not in first]}
