@@ -1,5 +1,6 @@
 """`order` and `sqs`: the service completes the request, and the outcome is put into words."""
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,8 @@ ON_HULL = 1e-7
 """In eV per primitive cell."""
 
 _MOST_PAIRS = 6
+_SPECIES = re.compile(r"\([^)]*\)\S*|\S+")
+"""The name of a group of atoms, such as `(N, 3 O)`, has spaces in it."""
 _MOST_STATES = 20
 
 
@@ -96,7 +99,7 @@ def _table(rows: list[list[str]]) -> Iterator[str]:
 def _shells(shells: list[Json]) -> Iterator[str]:
     pairs = list(dict.fromkeys(pair for shell in shells for pair in shell["warren_cowley"]))
     pairs = [pair for i, pair in enumerate(pairs) if _is_new_unlike_pair(pair, pairs[:i])]
-    names = [f"α {pair.replace(' ', '-')}" for pair in pairs]
+    names = [f"α {'-'.join(_SPECIES.findall(pair))}" for pair in pairs]
     rows = [["Shell", "Distance/Å", "Matched", "Mismatch"]]
     rows[0] += names if len(pairs) <= _MOST_PAIRS else ["Largest |α|"]
     for shell in shells:
@@ -115,5 +118,5 @@ def _shells(shells: list[Json]) -> Iterator[str]:
 
 
 def _is_new_unlike_pair(pair: str, earlier: list[str]) -> bool:
-    first, second = pair.split()
+    first, second = _SPECIES.findall(pair)
     return first != second and f"{second} {first}" not in earlier
