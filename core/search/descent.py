@@ -155,7 +155,7 @@ class Search:
         least = rows[numbers]
         orders, _ = make_canonical(tree, group, least, np.full_like(least, EMPTY))
         kept = (least == rows[numbers]).all(axis=1)
-        return np.column_stack([numbers, np.where(orders > 1, -orders, 1)])[kept]
+        return np.column_stack([numbers[kept], np.where(orders > 1, -orders, 1)[kept]])
 
     def _finish(self, group: Group) -> None:
         _finish(self._nodes, 1 if self._keep_superperiodic else len(group.translations))

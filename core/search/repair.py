@@ -38,11 +38,12 @@ def repaired(tree: Tree, conflicts: Conflicts, seed: int, steps: int) -> ShortAr
         levels[tree.pools == pool] = random.permutation(atoms[tree.levels[atoms, POOL] == pool])
     a, s, b, t = conflicts.pairs.T
     alone = np.zeros(len(levels) * kinds, np.int64)
-    alone[conflicts.singles @ [kinds, 1]] = 1
+    alone.reshape(-1, kinds)[tuple(conflicts.singles.T)] = 1
     starts = np.searchsorted(a * kinds + s, np.arange(len(alone) + 1))
     weights = _Weights(starts, b * kinds + t, np.ones(len(a), np.int64), alone, alone.copy())
     held, scratch = tree.species[levels].astype(np.int64), np.zeros((3, len(levels)), np.int64)
-    mended = _repair(weights, tree.pools, held, levels, scratch, random.integers(_NEVER), steps)
+    state = int(random.integers(_NEVER))
+    mended = _repair(weights, tree.pools, held, levels, scratch, state, steps)
     return levels if mended else None
 
 

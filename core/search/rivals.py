@@ -192,7 +192,7 @@ def challenge(
             watched, steps = FIXING, steps - p
             while p <= i:
                 site = np.uint16(r.free[j, np.uint16(p)])
-                image = np.uint16(_image(r, operation, site))
+                image = np.uint16(_image(r, operation, site))  # type: ignore[assignment, arg-type]
                 mine = labeling[site] == j
                 if mine != (labeling[image] == j):
                     if not mine:

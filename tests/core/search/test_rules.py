@@ -286,3 +286,10 @@ def test_a_legal_labeling_is_found_in_cells_that_are_full(problem, exists):
         species, (a, s, b, t) = tree.species[levels], bench.conflicts(pair).pairs.T
         assert not ((species[a] == s) & (species[b] == t)).any()
         assert np.bincount(levels).tolist() == [count for count, _ in tree.placed]
+
+
+def test_label_exchange_applies_where_ranks_pass_64_bits():
+    rules = apart("Al-Al", "Si-Si", distance=3.5)
+    problem = replace(sodalite((2, 2, 2), 48), counts=exactly(Al=48, Si=48), min_distances=rules)
+    (structure,) = structures(replace(problem, merge_label_exchange=True))
+    assert structure.degeneracy == 2
