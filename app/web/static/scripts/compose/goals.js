@@ -29,7 +29,7 @@ const GOALS = {
   },
   ground: {
     title: "Find ground states",
-    about: "The convex hull over all compositions",
+    about: "The convex hull, by Ewald energies or your own model",
     methods: ["ground_states"],
   },
 };

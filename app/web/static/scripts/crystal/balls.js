@@ -9,7 +9,7 @@ const FONT = "Helvetica, Arial, sans-serif";
 
 /**
  * A square canvas that the ball fills. `wedges` are {name, colour, share}: one for an atom, and
- * several for a mixed site. A vacancy is white with a dashed rim. A `spin` of 1 or -1 adds an arrow,
+ * several for a mixed site. A vacancy is flat, with a dashed rim. A `spin` of 1 or -1 adds an arrow,
  * and a `tone` from -1 to 1 darkens or bleaches the whole.
  */
 export function paintBall(wedges, { size = 256, named = true, charged = false, spin = 0, tone = 0 } = {}) {

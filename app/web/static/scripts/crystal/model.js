@@ -16,9 +16,13 @@ import { isBackdrop, planeOf, radiusOn, shadeLayers } from "./surface.js";
 // Radii, as shares of the distance to the nearest site. What varies is drawn large.
 const LARGE = 0.3;
 const SMALL = 0.18;
-const DEFECT = 0.5;
+const DEFECT = 0.62;
 const HOST = 0.14;
-const HOST_TONE = 0.45;
+// How pale the host is around defects: a small one less, since its bonds are worth seeing.
+const HOST_TONE = 0.5;
+const SMALL_HOST_TONE = 0.15;
+const SMALL_HOST = 60;
+const MARKED_VACANCY = "#ffd21f";
 // A cell of more sites than this is plain enough without copies on its faces.
 const FEW_SITES = 20;
 const MOST_DEFECTS = 8;
@@ -60,12 +64,16 @@ export function structureModels({ request, interpretation }) {
 
   return (structure) => {
     const { lattice } = structure;
-    // On a metal, empty sites would cover the hollows.
-    const atoms = atomsOf(structure).filter(({ name }) => !plane?.metal || name !== VACANCY);
+    // Empty sites would cover a metal's hollows, or hide the atoms that they far outnumber.
+    const rivals = structure.species.filter((name) => mixed.has(name)).length;
+    const bare = plane?.metal || structure.vacancies.length > Math.max(FEW_SITES, 2 * rivals);
+    const atoms = atomsOf(structure).filter(({ name }) => !bare || name !== VACANCY);
     if (plane?.metal) namePlaces(atoms, lattice, plane);
     const defects = atoms.filter(({ name, arrow }) => arrow || structure.dilute.includes(name));
     const dilute = !plane && atoms.length > FEW_SITES && defects.length > 0 && defects.length <= MOST_DEFECTS;
     if (dilute) for (const atom of defects) atom.marked = true;
+    const nearestDefects = Math.min(...Object.values(structure.separations).flat());
+    const defectRadius = (gap) => Math.max(LARGE * gap, Math.min(DEFECT * gap, 0.42 * nearestDefects));
 
     const kinds = new Map();
     for (const atom of atoms) {
@@ -76,18 +84,25 @@ export function structureModels({ request, interpretation }) {
       if (!kinds.has(id)) {
         const varies = mixed.has(name) || spin || (mixed.size === 0 && !structure.magmoms);
         const share = dilute && !spin ? HOST : varies ? LARGE : SMALL;
-        const radius = radiusOn(plane, [name]) ?? (marked && !atom.arrow ? DEFECT : marked ? LARGE : share) * spacings.get(name);
-        const wedges = [{ name, share: 1, colour: palette.get(spin < 0 ? reversed(name) : name) }];
+        const gap = spacings.get(name);
+        const radius = radiusOn(plane, [name]) ?? (marked && !atom.arrow ? defectRadius(gap) : (marked ? LARGE : share) * gap);
+        const colour = marked && name === VACANCY ? MARKED_VACANCY : palette.get(spin < 0 ? reversed(name) : name);
+        const wedges = [{ name, share: 1, colour }];
         kinds.set(id, { id, wedges, named: !isBackdrop(plane, name), radius, spin, place, note, count: 0, charged: hasSisterIon(name, names) });
       }
       atom.kind = kinds.get(id);
       atom.kind.count++;
-      atom.tone = dilute && !marked && !spin ? HOST_TONE : 0;
+      atom.tone = dilute && !marked && !spin ? (atoms.length > SMALL_HOST ? HOST_TONE : SMALL_HOST_TONE) : 0;
     }
     const links = dilute ? gather(atoms, lattice) : [];
     const faces = !plane && atoms.length <= FEW_SITES && "pale";
-    const remark = dilute ? `The cell is shifted to put what differs in the middle.${links.length ? " A dashed line is a shortest separation." : ""}` : faces && "A pale ball is the copy of an atom on the opposite face.";
-    return finished({ lattice, plane, upright: false, faces, reach: (LARGE + 0.4) * scale, kinds: [...kinds.values()], atoms, links, remark: remark || null });
+    const remark = [
+      dilute && "What differs is moved to the middle, and drawn in front.",
+      links.length > 0 && "A dashed line is a shortest separation.",
+      faces && "A pale ball is the copy of an atom on the opposite face.",
+      bare && "Empty sites are not drawn.",
+    ].filter(Boolean).join(" ");
+    return finished({ lattice, plane, upright: false, faces, reach: (LARGE + 0.4) * scale, kinds: [...kinds.values()], atoms, links, remark });
   };
 }
 

@@ -37,7 +37,10 @@ export class Scene {
     this.content = new THREE.Group();
     this.content.position.copy(this.centre).negate();
     const links = sticks(this.links.flatMap((ends) => dashes(ends, 0.06 * this.radius)), 0.014 * this.radius, LINK);
-    this.content.add(edges(this.corners), ...this.#balls(small), ...(bonds ? this.#bonds(hidden) : []), ...this.#arrows(), ...links);
+    const [host, defects] = [false, true].map((marked) => this.#balls(this.atoms.filter((atom) => Boolean(atom.marked) === marked), small));
+    const stressed = [...defects, ...this.#arrows(), ...links];
+    if (defects.length) bringToFront(stressed);
+    this.content.add(edges(this.corners), ...host, ...(bonds ? this.#bonds(hidden) : []), ...stressed);
     /** Its quaternion turns the crystal. */
     this.pivot = new THREE.Group().add(this.content);
     this.root = new THREE.Scene().add(this.pivot);
@@ -51,8 +54,8 @@ export class Scene {
     }
   }
 
-  #balls(small) {
-    return looks(this.atoms).flatMap((atoms) => {
+  #balls(some, small) {
+    return looks(some).flatMap((atoms) => {
       const { kind, tone } = atoms[0];
       // Without a graphics card, the time to draw goes with the number of facets.
       const wanted = ((small ? 130 : 400) * kind.radius) / this.radius;
@@ -113,6 +116,12 @@ function looks(atoms) {
     groups.get(key).push(atom);
   }
   return [...groups.values()];
+}
+
+/** These are drawn last, and hide only each other. */
+function bringToFront(meshes) {
+  meshes.forEach((mesh, i) => (mesh.renderOrder = i + 1));
+  meshes[0].onBeforeRender = (renderer) => renderer.clearDepth();
 }
 
 /** A link is dashed, so that it is not taken for a bond. */

@@ -3,7 +3,7 @@
 import { svg } from "../dom.js";
 import { decimal } from "../notation.js";
 
-const HEIGHT = 250;
+const HEIGHT = 275;
 const MARGIN = { left: 62, right: 18, top: 12, bottom: 42 };
 const INSET = 12;
 

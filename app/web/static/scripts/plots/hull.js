@@ -42,15 +42,25 @@ export function hullPlot(structures, job) {
 }
 
 function profile(width, points, name, title, energyOf, joined) {
+  const energies = points.map((point) => 1000 * energyOf(point));
+  const lowest = Math.min(...energies);
   const { element, x, y } = axes(
     width,
     { title: `Share of ${name} on its sites`, values: points.map(({ share }) => share(name)) },
-    { title: `${title} (meV / prim. cell)`, values: points.map((point) => 1000 * energyOf(point)) },
+    { title: `${title} (meV / prim. cell)`, values: [...energies, lowest - (joined ? 0.08 * (Math.max(...energies) - lowest) : 0)] },
   );
   const at = (point) => [x(point.share(name)), y(1000 * energyOf(point))];
   if (joined) element.append(svg("polyline.line", { points: points.filter(({ stable }) => stable).map(at).join(" ") }));
+  const stable = points.filter((point) => point.stable);
+  if (joined && stable.length <= width / 70) element.append(...stable.map((point) => nameAt(point, ...at(point), width)));
   element.append(...marks(points, at));
   return element;
+}
+
+/** Below its point, where no other can be. Those at the two ends are kept inside the frame. */
+function nameAt({ structure }, x, y, width) {
+  const side = x < 110 ? "text.start" : x > width - 50 ? "text.end" : "text";
+  return svg(side, { x: x + ({ "text.start": -6, "text.end": 8 }[side] ?? 0), y: y + 21 }, structure.reduced_formula);
 }
 
 function triangle(width, points, names) {
