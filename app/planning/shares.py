@@ -10,7 +10,7 @@ from app.planning.cluster_space import Cutoffs, Space
 from core.errors import RequestError
 from core.select.clusters import Clusters
 from core.select.correlations import Correlator, shells
-from core.select.quasirandom import MISMATCH_STEPS
+from core.select.steps import MISMATCH_STEPS
 from worker.store.jobs import Job
 from worker.store.listing import Filter, Listing
 

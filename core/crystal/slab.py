@@ -34,7 +34,8 @@ class Slab:
         """Each atom's, from 0 at the bottom."""
         heights = np.sort(self._heights)
         starts = heights[1:][np.diff(heights) > LAYER_GAP]
-        return np.searchsorted(starts, self._heights, side="right")
+        layers: IntArray = np.searchsorted(starts, self._heights, side="right")
+        return layers
 
     def sites(self, place: str, bonds: FloatArray) -> FloatArray:
         """The fractional positions of every such place, as low as its `bonds` to the atoms allow.

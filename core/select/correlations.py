@@ -33,7 +33,8 @@ class Correlator:
         return counts[:, : len(self.among)]
 
     def shares(self, labelings: AnyArray) -> FloatArray:
-        return self.counts(labelings) / self.among
+        shares: FloatArray = self.counts(labelings) / self.among
+        return shares
 
 
 class Shell(NamedTuple):

@@ -35,15 +35,11 @@ def trial(
     for row in range(np.uint64(starts[both]), np.uint64(starts[both + np.uint64(1)])):
         old = patterns[np.uint64(board.shared[row, 0])]
         one, two = step * board.shared[row, 1], -step * board.shared[row, 2]
-        for shown, sign in (
-            (old, 1.0),
-            (old + one, -1.0),
-            (old + two, -1.0),
-            (old + one + two, 1.0),
-        ):
-            f, by = np.uint64(features[np.uint64(shown)]), sign * values[np.uint64(shown)]
-            gain += by * (slopes[f] + curvatures[f] * (2 * change[f] + by))
-            change[f] += by
+        shown = (old, 1.0), (old + one, -1.0), (old + two, -1.0), (old + one + two, 1.0)
+        for pattern, sign in shown:
+            k, by = np.uint64(features[np.uint64(pattern)]), sign * values[np.uint64(pattern)]
+            gain += by * (slopes[k] + curvatures[k] * (2 * change[k] + by))
+            change[k] += by
     return gain
 
 
