@@ -10,6 +10,7 @@ from core.jobs.protocol import Unit
 from core.jobs.specs import write_spec
 from core.jobs.splitting import split
 from core.search.descent import MASK_SITES
+from core.search.least import breaks_ties
 from core.search.pairs import Pair, Task, Workbench
 from core.search.tree import CAP, Tree
 from core.text import figure
@@ -30,6 +31,8 @@ def effort(bench: Workbench, pair: Pair) -> int:
     """The work per structure, which grows with the group that each is tested against."""
     tree = bench.tree(pair)
     sites, order = len(tree.pools), tree.leaves // pair.structures // tree.tie_order
+    if tree.tied and breaks_ties(tree, order):
+        return tree.tie_order * (2 * sites + order * tree.tie_order // 4)
     if tree.tied:
         return 20 + order * sites // 20
     return work_each(sites, order)

@@ -19,6 +19,7 @@ from core.search.canonical import drop_renamings, make_canonical
 from core.search.colours import place_colour
 from core.search.crowds import Crowds
 from core.search.domains import NO_RULES, Domains
+from core.search.least import breaks_ties, least_of
 from core.search.location import EMPTY, binomials
 from core.search.rivals import no_rivals
 from core.search.route import LEVEL, Route
@@ -141,6 +142,8 @@ class Search:
         if tree.arrows:
             self._step(place_arrows, levels, pools, choose, group.table, group.unturns, low, high)
         self._finish(group)
+        if tree.tied and breaks_ties(tree, group.order):
+            return least_of(tree, group, each_leaf(self._found)[0])
         if tree.tied:
             arguments = levels, tree.swaps, pools, choose, group.table, group.unturns
             self._step(drop_renamings, *arguments)
@@ -183,6 +186,8 @@ def walked_levels(tree: Tree) -> int:
 
 def leaf_steps(tree: Tree, group: Group) -> int:
     """What a candidate costs after its colours are placed: arrows, renamings, and its use."""
+    if tree.tied and breaks_ties(tree, group.order):
+        return 25 + 10 * len(tree.pools) + group.order * tree.tie_order
     return 25 + bool(tree.tied) * group.order * (10 + len(tree.pools))
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import AnyArray, IntArray, ShortArray
+from core.search.least import make_least
 from core.search.location import EMPTY, sort_keys
 from core.search.pairs import Pair, Workbench
 from core.search.tree import DISPLACED, Tree
-from core.select.least import make_least
 from core.select.shuffles import Rows
 
 _SITES_AT_ONCE = 1 << 20

@@ -16,11 +16,11 @@ from core.arrays import AnyArray, IntArray, ShortArray
 from core.count.certificate import check_count
 from core.count.fixed_labelings import FixedLabelings
 from core.crystal.problem import Selection
+from core.search import least
 from core.search.descent import each_leaf
 from core.search.location import labelings_at
 from core.search.pairs import Pair, Task, Workbench
 from core.search.tree import CAP
-from core.select import least
 from core.select.dixon_wilf import DixonWilf, pick
 from core.select.haul import Haul, Sample
 from core.select.shuffles import Rows, any_labelings

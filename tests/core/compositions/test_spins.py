@@ -169,6 +169,17 @@ def test_antiferromagnets_are_drawn_uniformly():
     assert sum((n - draws / classes) ** 2 / (draws / classes) for n in seen.values()) < 3 * classes
 
 
+@pytest.mark.parametrize("keep_superperiodic", [False, True])
+def test_both_ways_of_breaking_ties_give_one_list(keep_superperiodic, monkeypatch):
+    spins = Spins({"Ni": 2, "Mn": 5}, 0)
+    problem = rock_salt(("Ni", "Mn"), sizes=(4, 6), spins=spins)
+    lists = []
+    for order in (1, 10**9):
+        monkeypatch.setattr("core.search.least.LARGE_GROUP", order)
+        lists.append(keys(replace(problem, keep_superperiodic=keep_superperiodic)))
+    assert lists[0] == lists[1]
+
+
 def test_the_narrowest_key_gives_the_moment():
     sites = Site(ORIGIN, ("Fe3+",), "A"), Site((0.5, 0.5, 0.5), ("Fe3+", "Fe2+"), "B")
     spins = Spins({"Fe": 4, "Fe3+": 5, "Fe@A": 3})

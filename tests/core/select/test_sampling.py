@@ -16,11 +16,11 @@ from core.jobs.scheduling import prepare
 from core.jobs.specs import read_context
 from core.limits import Limits
 from core.search.canonical import make_canonical
+from core.search.least import make_least
 from core.search.pairs import Workbench
 from core.search.tree import Tree
 from core.select import sampling
 from core.select.dixon_wilf import DixonWilf
-from core.select.least import make_least
 from core.select.shuffles import any_labelings
 from core.select.tape import Tape
 from tests.core.crystals import (

@@ -13,9 +13,13 @@ from core.arrays import AnyArray, IntArray, ShortArray
 from core.compiled import kernel
 from core.crystal.permutations import Group
 from core.search.canonical import make_canonical
+from core.search.location import labelings_at
 from core.search.tree import Tree
 
 MOST_RENAMINGS = 24
+LARGE_GROUP = 96
+"""From this order on, a tree's ties are broken sooner here than by `drop_renamings`."""
+_AT_ONCE = 1 << 14
 
 
 def make_least(
@@ -39,6 +43,24 @@ def make_least(
         periodic,
     )
     return orders, periodic
+
+
+def breaks_ties(tree: Tree, order: int) -> bool:
+    return order >= LARGE_GROUP and not tree.arrows and tree.tie_order <= MOST_RENAMINGS
+
+
+def least_of(tree: Tree, group: Group, ranks: IntArray) -> IntArray:
+    """Those of the rising `ranks` that no renaming makes smaller, as finished branches."""
+    orders = np.zeros_like(ranks)
+    for at in range(0, len(ranks), _AT_ONCE):
+        labelings, arrows = labelings_at(tree, ranks[at : at + _AT_ONCE].copy())
+        found, _ = make_least(tree, group, least := labelings.copy(), arrows)
+        orders[at : at + _AT_ONCE] = found * (least == labelings).all(axis=1)
+    ranks, orders = ranks[orders > 0], orders[orders > 0]
+    follows = (np.diff(ranks, prepend=-2) == 1) & (orders == 1) & (np.roll(orders, 1) == 1)
+    starts = np.flatnonzero(~follows)
+    lengths = np.diff(starts, append=len(ranks))
+    return np.column_stack([ranks[starts], np.where(orders[starts] > 1, -orders[starts], lengths)])
 
 
 def nanoseconds(tree: Tree, order: int) -> float:
