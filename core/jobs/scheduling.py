@@ -50,5 +50,3 @@ def prepare(problem: Problem, limits: Limits) -> Work:
         ledger=open_ledger(len(schedule.units), schedule.notes, schedule.held),
         to_store=schedule.to_store,
     )
-
-
