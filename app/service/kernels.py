@@ -15,9 +15,6 @@ from worker.settings import usable_cores
 
 log = logging.getLogger(__name__)
 
-# Each holds a few hundred MB, and with more they would all wait for the largest kernel.
-_MOST_COMPILERS = 4
-
 
 def compile_now(supervisor: Supervisor, show: Callable[[float], None], *stages: Stage) -> bool:
     """On every core. `show` is told now and then how much is done. False if not all is saved."""
@@ -25,9 +22,12 @@ def compile_now(supervisor: Supervisor, show: Callable[[float], None], *stages: 
     if not missing:
         return True
     # In children, so that Ctrl-C works meanwhile and the compiler's memory is given back.
+    # More than four would all wait for the largest kernel.
+    # The second takes a few small ones first, so that there is progress to show.
+    orders = [missing, missing[-5:] + missing, missing, missing][: usable_cores()]
     compilers = [
-        supervisor.start(f"compiler-{number}", partial(_compile, missing, 0), restart=False)
-        for number in range(min(usable_cores(), len(missing), _MOST_COMPILERS))
+        supervisor.start(f"compiler-{number}", partial(_compile, order, 0), restart=False)
+        for number, order in enumerate(orders[: len(missing)])
     ]
     total = sum(use.weight for use in missing)
 
