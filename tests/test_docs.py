@@ -41,9 +41,11 @@ def test_the_example_requests_run(api):
     assert [api.run(json.loads(file.read_text()))["stored"] for file in files] == [631, 24]
 
 
-def test_the_readme_counts_and_writes_structures(run, tmp_path):
-    assert '"total":631' in run("README", "sh")
-    assert len(list(tmp_path.glob("doped/**/*.vasp"))) > 1
+def test_the_readme_writes_structures(run, tmp_path):
+    run("README", "sh")
+    run("README", "python")
+    written = [len(list(tmp_path.glob(f"{name}/**/*.vasp"))) for name in ("CuAu", "sqs", "models")]
+    assert written == [631, 1, 5]
 
 
 def test_getting_started_ends_with_files(run, tmp_path):
