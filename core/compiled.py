@@ -79,7 +79,12 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Function, **options: Any) -> Function:
     """A piece of a kernel that allocates nothing, and so needs no reference counts on arrays."""
-    options: dict[str, Any] = {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
+    options |= {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def summing(function: Function) -> Function:
+    """An inlined piece whose sums may be taken in any order, so that its loops can use vectors."""
+    return inlined(function, fastmath={"reassoc", "contract"})

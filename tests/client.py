@@ -15,13 +15,14 @@ def fcc(smallest=1, largest=None, species=("Cu", "Au"), **fields):
     return {"parent": parent, "sizes": {"min": smallest, "max": largest or smallest}, **fields}
 
 
-# Six dopants among 256 sites, the slowest kind of search: 30 million structures. It is still
-# running whenever a test looks, and is never run to its end.
-LONG = {
+# Six dopants among 256 sites: 30 million structures, and some seconds of searching.
+DOPED = {
     "parent": fcc()["parent"],
     "supercells": [[[-4, 4, 4], [4, -4, 4], [4, 4, -4]]],
     "counts": {"Au": 6},
 }
+# Nine times as many. It is still running whenever a test looks, and is never run to its end.
+LONG = DOPED | {"supercells": [[[-4, 4, 4], [4, -4, 4], [5, 5, -5]]]}
 
 
 def eventually(condition, seconds=60):

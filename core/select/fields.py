@@ -1,18 +1,17 @@
 """Each site's field: what its terms would add to each feature, for each of its labels.
 
-So a trial swap reads four rows, and only one that is accepted touches the neighbours.
+So a trial swap reads four rows, and only one that is accepted touches the neighbours. Every
+number is whole, so the order of a sum cannot matter.
 """
 
-import numba
 import numpy as np
 
 from core.arrays import FloatArray, IntArray
-from core.compiled import inlined
+from core.compiled import inlined, summing
 from core.select.board import Board
 
 
-# Every number is whole, so the order of additions cannot matter, and the loop may use vectors.
-@numba.njit(fastmath={"reassoc", "contract"}, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+@summing
 def trial(
     board: Board,
     fields: FloatArray,

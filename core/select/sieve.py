@@ -7,11 +7,10 @@ from tables, and a structure costs three look-ups.
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from core.arrays import FloatArray, IntArray, ShortArray
-from core.compiled import inlined, kernel
+from core.compiled import inlined, kernel, summing
 from core.search.location import colour_sites, tails_in_order
 from core.search.tree import COUNT, FREE, RADIX
 from core.select.polynomial import Polynomial
@@ -145,7 +144,7 @@ def _with(pairs: FloatArray, variable: int, others: IntArray, count: int) -> flo
     return total
 
 
-@numba.njit(fastmath={"reassoc"}, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+@summing
 def _higher(
     starts: IntArray,
     partners: IntArray,

@@ -3,7 +3,7 @@
 `{name}` stands for the id of the job that an earlier call kept under that name.
 """
 
-from tests.client import LONG, fcc
+from tests.client import DOPED, fcc
 from tests.stored.kinds import KINDS, ROCK_SALT, select
 
 JOBS = "/v1/enumerations"
@@ -38,7 +38,7 @@ def http_calls(kinds):
     yield f"GET {JOBS}?limit=2&status=succeeded", {}
     yield f"POST {JOBS}", {"json": KINDS["ions"] | {"name": "again"}}
     yield f"POST {job}/cancel", {}
-    yield f"POST {JOBS}?reuse=false", {"json": LONG, "keep": "long"}
+    yield f"POST {JOBS}?reuse=false", {"json": DOPED, "keep": "long"}
     yield f"DELETE {JOBS}/{{long}}", {}
 
     yield f"GET {JOBS}/{{long}}", {}

@@ -1,6 +1,6 @@
 """A small job of every kind. A recording holds those that its release accepts."""
 
-from tests.client import LONG, fcc
+from tests.client import DOPED, fcc
 
 SHEET = {
     "lattice": [[3, 0, 0], [0, 3, 0], [0, 0, 20]],
@@ -58,8 +58,8 @@ KINDS = {
     "ions": {"parent": ROCK_SALT, "supercells": [[2, 2, 2], [4, 2, 1]]},
     "ranked": {"parent": ROCK_SALT, "sizes": {"min": 2, "max": 8}, **select("lowest_energy", 12)},
     "ranked-at-once": {"parent": ROCK_SALT, "supercells": [[2, 2, 2]]} | select("lowest_energy", 3),
-    "dopants": LONG | {"counts": {"Au": 3}},
-    "large-sample": LONG | {"counts": {"Au": 128}} | select("random", 3, seed=1),
+    "dopants": DOPED | {"counts": {"Au": 3}},
+    "large-sample": DOPED | {"counts": {"Au": 128}} | select("random", 3, seed=1),
     "sample": fcc(9, 10) | select("random", 20, seed=2),
     "weighted-sample": fcc(8, 9) | select("random", 10, seed=3, weighting="degeneracy"),
     "first": fcc(24, counts={"Au": 12}) | select("first", 100),

@@ -7,7 +7,7 @@ from fastapi import Depends
 
 from app.api.access import authenticate, public, require_permission_checks
 from app.api.application import create_app
-from tests.client import LONG, eventually, fcc, path_of, problem
+from tests.client import DOPED, eventually, fcc, path_of, problem
 from tests.processes import Service, superenum
 from worker.errors import SetupError
 from worker.store.keys import create_key
@@ -88,11 +88,11 @@ def test_the_api_does_not_start_with_an_unchecked_route(path, checks):
 
 def test_the_quota_on_active_jobs_is_each_owners_own(user):
     ada, bob = user("ada"), user("bob")
-    first, _ = ada.submit(LONG), ada.submit(LONG, reuse=False)
+    first, _ = ada.submit(DOPED), ada.submit(DOPED, reuse=False)
     response = ada.post("/v1/enumerations", json=fcc())
     assert "quota is 2" in problem(response, 429, "job_quota")["detail"]
     assert "retry-after" in response.headers
-    assert ada.submit(LONG)["id"] == first["id"]
+    assert ada.submit(DOPED)["id"] == first["id"]
     bob.run(fcc())
     ada.post(path_of(first, "cancel"))
     ada.run(fcc())
@@ -100,7 +100,7 @@ def test_the_quota_on_active_jobs_is_each_owners_own(user):
 
 def test_the_quota_on_structures_counts_what_active_jobs_will_store(user):
     ada = user("ada")
-    job = ada.submit(LONG)
+    job = ada.submit(DOPED)
     larger = fcc(24)
     error = problem(ada.post("/v1/enumerations", json=larger), 422, "storage_quota")
     assert "65,000,000" in error["detail"]
@@ -110,7 +110,7 @@ def test_the_quota_on_structures_counts_what_active_jobs_will_store(user):
 
 def test_a_small_job_passes_another_owners_huge_one_on_a_single_worker(user):
     ada, bob = user("ada"), user("bob")
-    huge = ada.submit(LONG)
+    huge = ada.submit(DOPED)
     eventually(lambda: ada.job(huge)["stored"])
     bob.run(fcc(1, 8))
     assert ada.job(huge)["status"] == "running"
