@@ -1,4 +1,4 @@
-"""How a request was understood. These models describe the JSON of `core.jobs.summary`."""
+"""How a request was understood. These models describe the JSON of `core.jobs.planning.summary`."""
 
 from typing import Literal
 

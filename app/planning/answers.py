@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from app import readers
 from app.models.conversion import fingerprint, to_problem
 from app.models.validation import read_request
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
 from worker.settings import Settings
 from worker.store.database import Database

@@ -17,10 +17,10 @@ from core.crystal.catalog import Catalog
 from core.crystal.parent import understand
 from core.crystal.problem import Problem
 from core.errors import DamagedDataError, RequestError
-from core.select.clusters import Clusters, MixedSites
-from core.select.correlations import species_at
-from core.select.cutoffs import clusters_within, default_cutoffs
-from core.select.quasirandom import RandomAlloy
+from core.select.scores.clusters import Clusters, MixedSites
+from core.select.scores.correlations import species_at
+from core.select.scores.cutoffs import clusters_within, default_cutoffs
+from core.select.scores.quasirandom import RandomAlloy
 from worker.store.jobs import describe_job
 from worker.store.listing import Listing
 

@@ -15,10 +15,10 @@ from app.planning.cluster_space import Cutoffs, Json, Space, as_given, bare_pare
 from core.arrays import FloatArray
 from core.crystal.problem import Problem
 from core.errors import RequestError, too_large
-from core.select.clusters import Clusters
-from core.select.correlations import Correlator
-from core.select.mapping import Mapper, MisfitError
-from core.select.model import read_model
+from core.select.scores.clusters import Clusters
+from core.select.scores.correlations import Correlator
+from core.select.scores.mapping import Mapper, MisfitError
+from core.select.scores.model import read_model
 
 
 def parent_clusters(desk: Desk, body: bytes, cutoffs: Cutoffs) -> bytes:

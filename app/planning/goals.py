@@ -16,8 +16,8 @@ from core.crystal.parent import understand
 from core.crystal.problem import CellChoice
 from core.crystal.renaming import mending_names
 from core.errors import Notice
-from core.jobs.goals import Goal, propose
-from core.jobs.interpretation import interpret_parent
+from core.jobs.goals.completion import Goal, propose
+from core.jobs.planning.interpretation import interpret_parent
 
 
 def complete(

@@ -8,9 +8,9 @@ import orjson
 from app.planning.answers import Desk
 from app.planning.cluster_space import Cutoffs, Space
 from core.errors import RequestError
-from core.select.clusters import Clusters
-from core.select.correlations import Correlator, shells
-from core.select.steps import MISMATCH_STEPS
+from core.select.scores.clusters import Clusters
+from core.select.scores.correlations import Correlator, shells
+from core.select.scores.steps import MISMATCH_STEPS
 from worker.store.jobs import Job
 from worker.store.listing import Filter, Listing
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from core.jobs import listed, sampled, scored, searching, surveyed
+from core.jobs.methods import listed, sampled, scored, surveyed
 from core.jobs.protocol import Outcome
-from core.jobs.run import Run
-from core.jobs.specs import read_context
+from core.jobs.units import searching
+from core.jobs.units.run import Run
+from core.jobs.units.specs import read_context
 from core.storage.envelope import unseal
 
 _RUNNERS: dict[str, Callable[[Run, Any, memoryview], None]] = {

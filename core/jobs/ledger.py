@@ -8,10 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 from core.count.certificate import check_count
-from core.jobs import sampled, scored, surveyed, tally
-from core.jobs.method import Gathered
+from core.jobs.methods import sampled, scored, surveyed
+from core.jobs.methods.method import Gathered
 from core.jobs.protocol import Findings, Settlement, Unit
-from core.jobs.specs import read_spec, write_spec
+from core.jobs.units import tally
+from core.jobs.units.specs import read_spec, write_spec
 from core.storage.envelope import seal, unseal
 
 _GATHERERS: dict[str, Callable[[dict[str, Any], bytes, bytes], Gathered]] = {

@@ -12,7 +12,7 @@ from typing import Any
 
 from core.crystal.supercells import Supercell
 from core.errors import Notice
-from core.jobs.summary import Summary
+from core.jobs.planning.summary import Summary
 from core.storage.chunk_writer import Chunk
 
 ORDER_VERSION = 1

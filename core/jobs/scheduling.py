@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from core.compositions.oversize import check_kept
 from core.crystal.problem import Problem
-from core.jobs import listed, sampled, scored
 from core.jobs.ledger import open_ledger
-from core.jobs.plan import make_plan
+from core.jobs.methods import listed, sampled, scored
+from core.jobs.planning.plan import make_plan
 from core.jobs.protocol import Work
-from core.jobs.specs import Context
 from core.jobs.supercell_list import SupercellList
+from core.jobs.units.specs import Context
 from core.limits import Limits
 from core.search.pairs import Workbench
 from core.storage.catalogs import write_catalog

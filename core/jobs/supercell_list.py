@@ -11,7 +11,7 @@ from core.arrays import FloatArray, IntArray
 from core.compiled import kernel
 from core.crystal.normal_forms import generators, minkowski, smith
 from core.crystal.supercells import Supercell
-from core.jobs.plan import Plan
+from core.jobs.planning.plan import Plan
 
 _AT_ONCE = 128
 

@@ -9,7 +9,7 @@ from functools import cache, partial
 from core.compositions.palette import Palette
 from core.crystal.exclusions import Exclusions
 from core.search.pairs import Pair, Workbench
-from core.select.score import Score
+from core.select.scores.score import Score
 
 WORK_SECONDS = 3e-9
 """To change one entry of a field."""

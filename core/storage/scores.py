@@ -1,6 +1,6 @@
 """The scores that are stored beside selected structures, as whole numbers of steps."""
 
-from core.select.steps import ENERGY_STEPS, MISMATCH_STEPS
+from core.select.scores.steps import ENERGY_STEPS, MISMATCH_STEPS
 
 SCORES: dict[str, dict[str, int]] = {
     "rows": {},

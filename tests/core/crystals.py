@@ -6,7 +6,7 @@ import numpy as np
 
 from core.crystal.problem import CountRange, Problem, Site
 from core.jobs.in_process import run_all
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
 from core.limits import Limits
 from core.storage.catalogs import read_catalog

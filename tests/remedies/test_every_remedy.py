@@ -16,7 +16,7 @@ from app.models.validation import validate_request
 from core.compositions.advice import Option
 from core.errors import Remedy, RequestError
 from core.jobs.execute import run_unit
-from core.jobs.goals import Goal, propose
+from core.jobs.goals.completion import Goal, propose
 from core.jobs.ledger import settle
 from core.jobs.scheduling import prepare
 from core.limits import Limits

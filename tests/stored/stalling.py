@@ -14,7 +14,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 if find_spec("superenum"):
     sys.path.insert(0, str(import_module("superenum._local").service_root()))
-    batching, listed = map(import_module, ("core.jobs.batching", "core.jobs.listed"))
+    batching, listed = map(import_module, ("core.jobs.units.batching", "core.jobs.methods.listed"))
 else:
     batching, listed = map(import_module, ("core.units", "core.execute"))
 Runner = import_module("worker.runner").Runner

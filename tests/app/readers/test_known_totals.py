@@ -8,7 +8,7 @@ from app.models.conversion import to_problem
 from app.models.validation import validate_request
 from app.readers import parse
 from core.errors import RequestError
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.limits import Limits
 from tests.app.readers.reading import SAMPLES
 from tests.cases import CASES

@@ -10,7 +10,7 @@ from core.crystal.compact import CompactCells
 from core.crystal.parent import understand
 from core.crystal.problem import CellChoice, MinDistance, Problem, ShareRange, Site, Spins
 from core.errors import RequestError
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.limits import Limits
 from tests.core.brute_force import Crystal
 from tests.core.crystal.models import models, separations

@@ -5,7 +5,7 @@ import pytest
 from app.models.conversion import to_problem
 from app.models.validation import validate_request
 from core.errors import RequestError
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.limits import Limits
 from superenum._patches import patched
 from tests.client import fcc

@@ -12,16 +12,16 @@ from numba import types
 
 from core.compiled import KERNELS
 from core.crystal.problem import Displacements, MinDistance, Problem, Selection, Site
-from core.jobs.census import first_legal
 from core.jobs.in_process import run_all
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
-from core.jobs.specs import read_context
+from core.jobs.units.census import first_legal
+from core.jobs.units.specs import read_context
 from core.jobs.warmup import LIST
 from core.limits import Limits
 from core.search.pairs import Workbench
-from core.select.legality import stirred
-from core.select.tape import Tape
+from core.select.sampling.legality import stirred
+from core.select.sampling.tape import Tape
 from core.storage.catalogs import read_catalog
 from core.storage.chunk_reader import read_chunk
 from core.storage.preloading import preload_readers

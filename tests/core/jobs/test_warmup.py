@@ -9,7 +9,8 @@ ROOT = Path(__file__).parents[3]
 
 AFTER_WARM_UP = """
 from dataclasses import replace
-from core.jobs import scheduling, batching
+from core.jobs import scheduling
+from core.jobs.units import batching
 from core.compiled import KERNELS
 from core.crystal.problem import Selection
 from core.jobs.warmup import warm_up

@@ -12,7 +12,7 @@ import pytest
 
 from core.crystal.problem import CountRange, Displacements, MinDistance, Problem, ShareRange, Site
 from core.errors import RequestError
-from core.jobs import exploring
+from core.jobs.units import exploring
 from tests.core.brute_force import Cell, Crystal
 from tests.core.crystals import (
     BCC,

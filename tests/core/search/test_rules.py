@@ -14,11 +14,11 @@ from app.models.request import EnumerationRequest
 from core.count.legal import LegalLabelings
 from core.crystal.problem import Displacements, MinDistance, Problem, Selection, Site, Spins
 from core.errors import CountMismatchError, RequestError
-from core.jobs import exploring, searching
-from core.jobs.census import estimate, first_legal
 from core.jobs.in_process import run_all
-from core.jobs.plan import make_plan
+from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
+from core.jobs.units import exploring, searching
+from core.jobs.units.census import estimate, first_legal
 from core.limits import Limits
 from core.search import crowds
 from core.search.pairs import Space, Workbench
@@ -244,7 +244,7 @@ def test_a_rule_that_nothing_keeps_is_named_with_a_distance_that_works(steps, mo
     rules = (*apart("Ag-Ag"), *apart("Au-Au", distance=6.0))
     problem = cubic_fcc(2, TERNARY, counts=exactly(Ag=2, Au=8), min_distances=rules)
     if steps is not None:
-        monkeypatch.setattr("core.jobs.census._tried", lambda *_: None)
+        monkeypatch.setattr("core.jobs.units.census._tried", lambda *_: None)
     with pytest.raises(RequestError, match="has Au–Au at least 6 Å apart, as well as Ag") as caught:
         finished(problem)
     assert (caught.value.code, caught.value.field) == ("no_structures", "min_distances.1")

@@ -9,13 +9,14 @@ import pytest
 
 from core.crystal.problem import Displacements, Selection
 from core.errors import CountMismatchError, StoppedError
-from core.jobs import batching, exploring, listed
 from core.jobs.execute import run_unit
 from core.jobs.in_process import run_all
 from core.jobs.ledger import settle
-from core.jobs.plan import make_plan
+from core.jobs.methods import listed
+from core.jobs.planning.plan import make_plan
 from core.jobs.protocol import ORDER_VERSION
 from core.jobs.scheduling import prepare
+from core.jobs.units import batching, exploring
 from core.limits import Limits
 from core.search import descent
 from core.search.branches import allocate

@@ -5,9 +5,9 @@ import pytest
 
 from core.crystal.problem import MinDistance, Problem, Site
 from core.errors import RequestError
-from core.jobs import annealed
 from core.jobs.execute import run_unit
 from core.jobs.ledger import settle
+from core.jobs.methods import annealed
 from core.jobs.scheduling import prepare
 from core.limits import Limits
 from tests.core.crystals import CUBE, FACES, cubic_fcc, diagonal, exactly, fcc, square, structures

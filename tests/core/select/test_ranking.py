@@ -7,8 +7,8 @@ from pymatgen.core import Structure
 
 from core.crystal.problem import Displacements, Problem, Selection, Site
 from core.errors import RequestError
-from core.jobs import batching
 from core.jobs.scheduling import prepare
+from core.jobs.units import batching
 from core.limits import Limits
 from tests.core.crystals import (
     CUBE,

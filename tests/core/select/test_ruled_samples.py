@@ -8,12 +8,13 @@ import pytest
 
 from core.crystal.problem import MinDistance, Selection
 from core.errors import RequestError
-from core.jobs import relay, ruled_sample, scheduling
-from core.jobs.census import Estimate
+from core.jobs import scheduling
 from core.jobs.execute import run_unit
 from core.jobs.ledger import settle
-from core.jobs.plan import make_plan
+from core.jobs.methods import relay, ruled_sample
+from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
+from core.jobs.units.census import Estimate
 from core.limits import Limits
 from core.storage.catalogs import read_catalog
 from core.storage.chunk_reader import read_chunk

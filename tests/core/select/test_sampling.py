@@ -10,19 +10,21 @@ from scipy.stats import chisquare
 
 from core.count.fixed_labelings import FixedLabelings
 from core.crystal.problem import Displacements, Problem, Selection, Site
-from core.jobs import batching, relay, sampled, scheduling
-from core.jobs.plan import make_plan
+from core.jobs import scheduling
+from core.jobs.methods import relay, sampled
+from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
-from core.jobs.specs import read_context
+from core.jobs.units import batching
+from core.jobs.units.specs import read_context
 from core.limits import Limits
 from core.search.canonical import make_canonical
 from core.search.least import make_least
 from core.search.pairs import Workbench
 from core.search.tree import Tree
-from core.select import sampling
-from core.select.dixon_wilf import DixonWilf
-from core.select.shuffles import any_labelings
-from core.select.tape import Tape
+from core.select.sampling import sampler as sampling
+from core.select.sampling.dixon_wilf import DixonWilf
+from core.select.sampling.shuffles import any_labelings
+from core.select.sampling.tape import Tape
 from tests.core.crystals import (
     CUBE,
     ORIGIN,
@@ -173,7 +175,7 @@ def test_a_seed_gives_the_first_release_s_sample(
         monkeypatch.setattr(sampled, "LONG", 0)
         monkeypatch.setattr(relay, "LEG_SECONDS", 1e-9)
         monkeypatch.setattr(sampling, "STEP", 1e6)
-        monkeypatch.setattr("core.select.haul._SITES_AT_ONCE", 2000)
+        monkeypatch.setattr("core.select.sampling.haul._SITES_AT_ONCE", 2000)
     found = structures(replace(problem, select=Selection("random", 700, seed, weighting)))
     text = repr([(structure.key, structure.degeneracy) for structure in found])
     assert hashlib.md5(text.encode()).hexdigest()[:8] == digest

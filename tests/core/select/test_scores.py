@@ -7,10 +7,10 @@ from scipy.optimize import linprog
 
 from core.crystal.problem import Model, ModelCluster, ShareRange
 from core.errors import RequestError
-from core.jobs import batching
 from core.jobs.scheduling import prepare
+from core.jobs.units import batching
 from core.limits import Limits
-from core.select.hull import heights_above_hull
+from core.select.scores.hull import heights_above_hull
 from tests.core.crystals import cubic_fcc, exactly, fcc, structures
 from tests.core.select.alloys import ALLOYS, quasirandom, random_model, selecting
 from tests.core.select.geometry import Crystal

@@ -1,0 +1,1 @@
+"""`order` and `sqs`: the choices that complete a request."""

@@ -1,0 +1,1 @@
+"""The units of each way of selecting: the list, a sample, or the best by a score."""

@@ -1,0 +1,1 @@
+"""Cutting a search into units, and what a unit has at hand."""

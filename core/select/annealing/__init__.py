@@ -1,0 +1,1 @@
+"""Searching a score by swaps, where the structures are too many to judge."""

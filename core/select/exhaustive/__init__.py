@@ -1,0 +1,1 @@
+"""Judging every structure by a score, as the search finds it."""

@@ -1,0 +1,1 @@
+"""Drawing distinct structures at random, without listing them."""
