@@ -95,7 +95,9 @@ export class ComposeView {
     this.#request = request;
     const plan = await complete(request, route, query, signal);
     const whole = { ...plan.request, name: this.#name.value.trim() || request.name };
-    return { ...plan, request: whole, apply: (patch) => this.#apply(patch, whole) };
+    // The server chooses afresh, unless a patch changes a part of what it chose.
+    const chosen = (field) => request[field] === undefined && typeof whole[field] === "object";
+    return { ...plan, request: whole, apply: (patch) => this.#apply(patch, Object.keys(patch).some(chosen) ? whole : request) };
   }
 
   async #count() {
