@@ -41,6 +41,7 @@ def test_the_example_requests_run(api):
     assert [api.run(json.loads(file.read_text()))["stored"] for file in files] == [631, 24]
 
 
+@pytest.mark.slow
 def test_the_readme_writes_structures(run, tmp_path):
     run("README", "sh")
     run("README", "python")

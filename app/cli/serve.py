@@ -3,6 +3,7 @@
 import json
 import logging
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -101,7 +102,6 @@ class _Announcer:
 
             request = json.dumps({key: EXAMPLE[key] for key in ("parent", "sizes")})
             key = ' -H "Authorization: Bearer $KEY"' if keyed else ""
-            print(
-                f"\nTry it, or stop with Ctrl-C:\n  curl {url}/v1/count{key} -d '{request}'\n",
-                flush=True,
-            )
+            hint = f"\nTry it, or stop with Ctrl-C:\n  curl {url}/v1/count{key} -d '{request}'\n"
+            with suppress(BrokenPipeError):  # A script may have wanted only the address.
+                print(hint, flush=True)

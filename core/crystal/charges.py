@@ -52,12 +52,16 @@ def _missing(
                 amounts[atom] += float(share * count)
     net = sum((charge or 0) * amounts[name] for name, charge in known.items())
     usual = usual_charges(names, amounts, net)
+    if min([*usual.values(), *(charge or 0 for charge in known.values())], default=0) >= 0:
+        usual = {}  # With no anion they could never be neutral: this is a metal.
+    ranked = purpose in ("lowest_energy", "ground_states")
+    alloy = " For a metal, give a cluster expansion as `select.model` instead." * ranked
     words = listed((f"{name} {charge:+}" for name, charge in usual.items()), 32)
     example = f" (the usual ones are {json.dumps(usual)})" if usual else ""
     return RequestError(
         "missing_charge",
         f"{purpose} needs every species' charge, and none is known for {listed(names, 32)}. "
-        f"Give them in `charges`{example}, or name ions, such as Fe3+.",
+        f"Give them in `charges`{example}, or name ions, such as Fe3+.{alloy * (not usual)}",
         "charges",
         [Remedy(f"Use the usual charges: {words}.", {"charges": usual})] if usual else [],
     )

@@ -50,7 +50,9 @@ def choose_selection(fitter: Fitter, fit: Fit, count: int, random: bool) -> tupl
     if not random and not objection:
         reason = "Ranked by Ewald energy, since every species has a charge."
         return Selection("lowest_energy", count, search="auto"), reason
-    most = f"the {count} most random structures" if count > 1 else "the most random structure"
+    most = (
+        f"up to {count} of the most random structures" if count > 1 else "the most random structure"
+    )
     reason = f"Took {most} (SQS){objection and ', since '}{objection}."
     return Selection("sqs", count, search="auto"), reason
 

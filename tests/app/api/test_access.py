@@ -116,6 +116,7 @@ def test_a_small_job_passes_another_owners_huge_one_on_a_single_worker(user):
     assert ada.job(huge)["status"] == "running"
 
 
+@pytest.mark.slow
 def test_keys_close_the_service_for_good(new_service):
     service = new_service(workers=1).start()
     where = ("--data-dir", service.data_dir)

@@ -35,6 +35,7 @@ def test_the_best_structures_have_the_known_scores(api, case):
     assert job["proved"] is True
 
 
+@pytest.mark.slow
 def test_annealing_gives_one_list_on_any_number_of_workers(api, new_service):
     request = quasirandom(34, count=5, search="anneal", seed=3, steps=400_000)
     job = api.run(request)

@@ -53,6 +53,7 @@ def test_every_setting_is_documented(name):
     assert any(f"`SUPERENUM_{name.upper()}`" in page.read_text() for page in pages)
 
 
+@pytest.mark.slow
 def test_the_containers_commands_and_variables_make_a_service(new_service, postgres, redis_server):
     postgres.new_database(COMPOSE["postgres"]["environment"]["POSTGRES_DB"])
     passwords = {"POSTGRES": postgres.password, "REDIS": redis_server.password}

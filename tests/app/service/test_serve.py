@@ -14,6 +14,7 @@ from tests.client import Client, eventually, fcc, path_of, problem
 from tests.processes import is_alive, superenum
 
 
+@pytest.mark.slow
 def test_it_keeps_its_data_and_lists_alike_with_any_number_of_workers(new_service, api):
     request = fcc(19, 22)
     service = new_service(arguments=["--workers", 1])
@@ -97,6 +98,7 @@ def test_a_private_service_needs_its_key_and_leaves_nothing(tmp_path, monkeypatc
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_slow_counts_meet_the_time_limit_and_hold_up_no_quick_one(new_service):
     limits = {"max_size": 2000, "max_mixed_sites": 2000, "max_pairs": 10**12}
     service = new_service(workers=1, planners=3, max_plan_seconds=2, **limits).start()
@@ -110,6 +112,7 @@ def test_slow_counts_meet_the_time_limit_and_hold_up_no_quick_one(new_service):
             assert "2 s" in problem(count.result(), 422, "too_large")["detail"]
 
 
+@pytest.mark.slow
 def test_old_jobs_expire_if_that_is_asked_for(new_service):
     service = new_service(workers=1, expire_after_days=0.5 / 86_400).start()
     with service.client() as client:

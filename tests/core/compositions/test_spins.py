@@ -113,7 +113,7 @@ def magnetic_problem(random):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 90))]
+    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 90))]
 )
 def test_every_magnetic_ordering_is_listed_once_with_its_degeneracy(seed):
     problem, cells = magnetic_problem(Random(seed))

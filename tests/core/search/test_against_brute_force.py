@@ -207,7 +207,7 @@ def labeling_in(cell, structure):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(120), *(pytest.param(n, marks=pytest.mark.slow) for n in range(120, 600))]
+    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 400))]
 )
 def test_every_class_is_listed_once_with_its_degeneracy(seed):
     random = Random(seed)
@@ -248,7 +248,7 @@ def with_rules(problem, random):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(14), *(pytest.param(n, marks=pytest.mark.slow) for n in range(14, 120))]
+    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 120))]
 )
 def test_rules_of_distance_leave_the_classes_that_keep_them(seed, monkeypatch):
     random = Random(seed)

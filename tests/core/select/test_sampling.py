@@ -116,7 +116,7 @@ def samples(problem, count, weighting, seeds, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SPACES)
-@pytest.mark.parametrize("share", [0.1, 0.5])
+@pytest.mark.parametrize("share", [pytest.param(0.1, marks=pytest.mark.slow), 0.5])
 def test_samples_of_a_whole_request_are_uniform_unless_weighted(name, share, monkeypatch):
     listed = {structure.key: structure.degeneracy for structure in structures(SPACES[name])}
     place, count = {key: i for i, key in enumerate(listed)}, int(len(listed) * share)
