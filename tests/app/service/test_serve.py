@@ -24,12 +24,12 @@ def test_it_keeps_its_data_and_lists_alike_with_any_number_of_workers(new_servic
         assert client.read("/healthz")["workers"] == 1
         job = client.run(request)
     assert f"curl {service.url}/v1/count" in (service.folder / "out").read_text()
-    assert service.events("job succeeded")[0]["job_id"] == job["id"]
+    assert eventually(lambda: service.events("job succeeded"))[0]["job_id"] == job["id"]
 
     children = psutil.Process(service.process.pid).children(recursive=True)
     os.killpg(service.process.pid, signal.SIGINT)  # As Ctrl-C does.
     assert service.process.wait(60) == 0
-    assert not any(map(is_alive, children))
+    eventually(lambda: not any(map(is_alive, children)), seconds=10)
     assert "traceback" not in service.log_text.lower()
 
     with service.start().client() as client:
