@@ -49,6 +49,7 @@ def test_the_readme_writes_structures(run, tmp_path):
     assert written == [631, 1, 5]
 
 
+@pytest.mark.slow
 def test_getting_started_ends_with_files(run, tmp_path):
     output = run("getting-started", "sh")
     assert '"verified":true' in output

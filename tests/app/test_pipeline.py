@@ -10,6 +10,7 @@ from pymatgen.core import Structure
 from tests.manual import ROOT, follow_page
 
 
+@pytest.mark.slow
 def test_the_example_writes_the_lowest_orderings(service, tmp_path):
     printed = re.findall(r"^(best/\d+) (\S+) eV", follow_page("pipeline", tmp_path, service), re.M)
     energies = [float(energy) for _, energy in printed]

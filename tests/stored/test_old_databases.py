@@ -83,6 +83,7 @@ def assert_jobs_go_on(client, recorded):
 
 
 @pytest.mark.parametrize("name", recordings("interrupted"))
+@pytest.mark.slow
 def test_jobs_that_were_running_or_queued_go_on_to_the_same_list(name, upgraded):
     recorded = answers_in(name)
     with upgraded(recorded, database_in(name), name.split("-")[1]) as client:

@@ -42,7 +42,8 @@ def _prepare_file(database: Database, file: Path) -> None:
     file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     # SQLite would open it for reading, and say nothing until the first job.
     for part in (file.with_name(file.name + end) for end in ("", "-wal", "-shm")):
-        if not os.access(part, os.W_OK) and part.exists():
+        # Asked twice, since another process may make or remove the file between two calls.
+        if all(part.exists() and not os.access(part, os.W_OK) for _ in range(2)):
             raise PermissionError(f"{part.name} is read-only")
     # SQLite does not wait for a busy database when it changes the journal mode.
     with file.with_name(f"{file.name}-setup").open("a") as lock:

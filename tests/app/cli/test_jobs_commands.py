@@ -10,6 +10,7 @@ from tests.client import eventually, fcc
 from tests.processes import superenum
 
 
+@pytest.mark.slow
 def test_a_job_is_submitted_cancelled_downloaded_in_part_and_deleted(service, api, tmp_path):
     url, out = service.url, tmp_path / "out"
     job = {

@@ -108,6 +108,7 @@ def test_the_lowest_energies_use_the_files_charges(service, tmp_path):
     [signal.SIGINT]
     + [pytest.param(n, marks=pytest.mark.slow) for n in (signal.SIGTERM, signal.SIGKILL)],
 )
+@pytest.mark.slow
 def test_a_stopped_run_leaves_nothing_behind(tmp_path, number):
     (scratch := tmp_path / "scratch").mkdir()
     arguments = saved(tmp_path, LONG), "-f", "ndjson", "-o", tmp_path / "out", "--workers", 1

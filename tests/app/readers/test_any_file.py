@@ -122,6 +122,7 @@ def p1_file(count):
     return cif(";".join(rows), cell=(90, 90, 90, 90, 90, 90), columns=columns), positions
 
 
+@pytest.mark.slow
 def test_a_p1_file_of_a_megabyte_is_read():
     text, positions = p1_file(17_000)
     parsed = read(text, max_sites=20_000)

@@ -38,6 +38,7 @@ def test_it_keeps_its_data_and_lists_alike_with_any_number_of_workers(new_servic
     assert service.stop() == 0
 
 
+@pytest.mark.slow
 def test_children_are_restarted_and_do_not_outlive_the_supervisor(new_service):
     service = new_service().start()
     for kind in ("api", "worker", "planner", "janitor", "valkey"):
@@ -80,6 +81,7 @@ def test_a_bad_setting_is_named_in_one_line(tmp_path, command, settings, words):
     assert "secret" not in line
 
 
+@pytest.mark.slow
 def test_a_private_service_needs_its_key_and_leaves_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     before = set(psutil.Process().children(recursive=True))

@@ -11,6 +11,7 @@ from tests.client import LONG, fcc, path_of
 from tests.processes import superenum
 
 
+@pytest.mark.slow
 def test_the_keyboard_alone_runs_a_job_and_turns_a_structure(tab):
     keys = tab.page.keyboard
 
@@ -41,6 +42,7 @@ def test_the_keyboard_alone_runs_a_job_and_turns_a_structure(tab):
     )
 
 
+@pytest.mark.slow
 def test_no_view_scrolls_sideways_on_a_phone(new_tab, service, api):
     arrows = {"counts": {"Au": 1}}
     request = fcc(2, species=("Au", "vacancy"), counts={"Au": 1}, displacements=arrows)
@@ -60,6 +62,7 @@ def test_no_view_scrolls_sideways_on_a_phone(new_tab, service, api):
     expect(tab.detail).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_missing_key_is_asked_for_and_a_wrong_one_refused(new_tab, new_service):
     service = new_service(workers=1).start()
     key = superenum("keys", "create", "ada", "--data-dir", service.data_dir).stdout.strip()
@@ -78,6 +81,7 @@ def test_a_missing_key_is_asked_for_and_a_wrong_one_refused(new_tab, new_service
     assert tab.download("Download all").read_bytes().startswith(b"PK")
 
 
+@pytest.mark.slow
 def test_the_reference_calls_the_api_with_nothing_from_elsewhere(new_tab, service):
     tab = new_tab(service, "/docs")
     tab.page.get_by_text("Count Structures").click()

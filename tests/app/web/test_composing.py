@@ -38,6 +38,7 @@ def test_an_uploaded_cif_becomes_a_downloaded_poscar(tab):
     )  # Every picture has red oxygen in it.
 
 
+@pytest.mark.slow
 def test_a_bad_file_or_field_is_explained_in_place_and_as_text(tab):
     tab.upload(HOSTILE, b"no crystal here")
     expect(tab.page.locator(".source .fault")).to_contain_text(f"{HOSTILE} was not loaded.")
@@ -78,6 +79,7 @@ def test_a_warnings_remedy_changes_the_form_and_so_does_a_jobs(tab):
     expect(tab.field("Symmetry tolerance")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_too_many_structures_bring_the_offer_of_a_sample(tab):
     tab.field("Smallest size").fill("24")
     tab.field("Largest size").fill("24")
@@ -89,6 +91,7 @@ def test_too_many_structures_bring_the_offer_of_a_sample(tab):
     expect(tab.cards).to_have_count(2)
 
 
+@pytest.mark.slow
 def test_the_snippets_run_and_a_hostile_name_stays_text(tab, api, tmp_path):
     tab.field("Species at 0, 0, 0").fill("Pd, Ir")
     tab.field("Name", exact=True).fill(HOSTILE)

@@ -69,6 +69,7 @@ def test_a_cif_of_half_charged_lithium_cobalt_oxide_is_ordered(tab):
     assert {atoms.get_chemical_formula(empirical=True) for atoms in images} == {"Co2LiO4"}
 
 
+@pytest.mark.slow
 def test_vacancy_pairs_are_told_apart_by_their_separations(tab):
     tab.build("perovskite", "Sr/Ti/O,vacancy")
     tab.field("Lattice constant").fill("3.905")

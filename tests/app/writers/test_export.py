@@ -117,6 +117,7 @@ def test_an_unfinished_job_says_so_in_every_format(api):
 
 
 @pytest.mark.parametrize("format", ["ndjson", "extxyz", "poscar.zip"])
+@pytest.mark.slow
 def test_an_export_that_breaks_leaves_nothing_that_looks_whole(api, format):
     job, received = api.run(fcc(20), reuse=False), bytearray()
     with api.stream("GET", path_of(job, "export"), params={"format": format}) as response:

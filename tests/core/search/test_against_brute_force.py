@@ -207,7 +207,7 @@ def labeling_in(cell, structure):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 400))]
+    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 400))]
 )
 def test_every_class_is_listed_once_with_its_degeneracy(seed):
     random = Random(seed)

@@ -81,6 +81,7 @@ def test_energies_match_pymatgen(name):
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.slow
 @pytest.mark.parametrize("part", [batching.PART, 300])
 def test_the_best_are_the_start_of_the_sorted_list(name, part, monkeypatch):
     energies = {one.key: one.energy_per_cell for one in structures(lowest(PROBLEMS[name]))}

@@ -116,7 +116,8 @@ def samples(problem, count, weighting, seeds, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SPACES)
-@pytest.mark.parametrize("share", [pytest.param(0.1, marks=pytest.mark.slow), 0.5])
+@pytest.mark.parametrize("share", [0.1, 0.5])
+@pytest.mark.slow
 def test_samples_of_a_whole_request_are_uniform_unless_weighted(name, share, monkeypatch):
     listed = {structure.key: structure.degeneracy for structure in structures(SPACES[name])}
     place, count = {key: i for i, key in enumerate(listed)}, int(len(listed) * share)
@@ -138,6 +139,7 @@ def test_samples_of_a_whole_request_are_uniform_unless_weighted(name, share, mon
     assert verdicts["degeneracy"] < 1e-6
 
 
+@pytest.mark.slow
 def test_one_weighted_draw_follows_the_degeneracies(monkeypatch):
     problem = fcc(sizes=(2, 4))
     listed = {structure.key: structure.degeneracy for structure in structures(problem)}
