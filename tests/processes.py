@@ -94,8 +94,8 @@ class Service:
         return code
 
     def children(self, kind):
-        """The living processes of one kind: api, worker, planner, janitor or valkey."""
-        found = []
+        """The living processes of one kind: api, worker, planner, janitor or broker."""
+        found, kind = [], "(valkey|redis)" if kind == "broker" else kind
         for child in psutil.Process(self.process.pid).children():
             with suppress(psutil.NoSuchProcess):
                 if re.match(rf"(se-)?{kind}", child.name()) and is_alive(child):

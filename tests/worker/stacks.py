@@ -77,11 +77,11 @@ class Embedded(Stack):
 
     @property
     def broker_url(self):
-        (broker,) = self.back.children("valkey")
+        (broker,) = self.back.children("broker")
         return f"redis+socket://{broker.cwd()}/broker"
 
     def wipe_broker(self):
-        (broker,) = self.back.children("valkey")
+        (broker,) = self.back.children("broker")
         broker.kill()
 
     @contextmanager

@@ -187,10 +187,10 @@ def test_a_broker_that_cannot_serve_is_explained(redis_server, caplog):
 def test_the_store_works_on_the_sqlite_of_rhel_8():
     folder = ROOT / ".venv/old-sqlite"
     if not folder.exists():
-        raise missing("scripts/old-sqlite has not built SQLite 3.26")
+        raise missing("scripts/old-sqlite has not fetched SQLite 3.26")
 
     def python(*arguments):
-        variables = os.environ | {"LD_LIBRARY_PATH": str(folder)}
+        variables = os.environ | {"LD_LIBRARY_PATH": folder, "LD_PRELOAD": folder / "unused.so"}
         command = [sys.executable, *arguments]
         return subprocess.run(command, env=variables, cwd=ROOT, capture_output=True, text=True)
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from ase.build import bulk
 from ase.neighborlist import neighbor_list
-from icet import ClusterSpace
 from pymatgen.io.ase import AseAtomsAdaptor
 
 import superenum
@@ -34,9 +33,10 @@ def alloy(client):
     return client.run(COPPER, mix={"Cu": "Au"}, sizes=range(1, 9))
 
 
-def test_a_training_set_spans_icets_cluster_space_with_no_structure_to_spare(alloy):
+@pytest.mark.slow
+def test_a_training_set_spans_icets_cluster_space_with_no_structure_to_spare(alloy, icet):
     cutoffs = [6.0, 4.5, 3.7]
-    space = ClusterSpace(COPPER, cutoffs, ["Cu", "Au"])
+    space = icet.ClusterSpace(COPPER, cutoffs, ["Cu", "Au"])
     chosen = expansion.training_set(alloy, len(space) + 10, cutoffs=cutoffs)
     first = chosen[: len(space)]
     vectors = [space.get_cluster_vector(one.to_ase()) for one in first]

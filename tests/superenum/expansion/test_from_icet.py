@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from ase.build import bulk, fcc111
-from icet import ClusterExpansion, ClusterSpace
 
 import superenum
 from superenum import expansion
+
+pytestmark = pytest.mark.slow
 
 ROCK_SALT = bulk("NaCl", "rocksalt", 5.6)
 SPACES = {
@@ -16,8 +17,8 @@ SPACES = {
 }
 
 
-def random_expansion(space):
-    return ClusterExpansion(space, np.random.default_rng(0).normal(0, 0.1, len(space)))
+def random_expansion(icet, space):
+    return icet.ClusterExpansion(space, np.random.default_rng(0).normal(0, 0.1, len(space)))
 
 
 def predicted(theirs, atoms):
@@ -25,8 +26,8 @@ def predicted(theirs, atoms):
 
 
 @pytest.mark.parametrize("case", SPACES)
-def test_a_job_ranks_by_icets_energies(client, case):
-    theirs = random_expansion(ClusterSpace(*SPACES[case]))
+def test_a_job_ranks_by_icets_energies(client, icet, case):
+    theirs = random_expansion(icet, icet.ClusterSpace(*SPACES[case]))
     model = expansion.from_icet(theirs, client=client)
     assert model.check.max_error < 1e-11
     sizes = range(1, 5 if case == "binary" else 3)
@@ -37,9 +38,8 @@ def test_a_job_ranks_by_icets_energies(client, case):
     assert [one.energy_per_primitive_cell for one in job] == pytest.approx(expected[:20], abs=1e-8)
 
 
-@pytest.mark.slow
-def test_a_model_is_made_for_the_users_own_cell(client):
-    theirs = random_expansion(ClusterSpace(*SPACES["two sublattices"]))
+def test_a_model_is_made_for_the_users_own_cell(client, icet):
+    theirs = random_expansion(icet, icet.ClusterSpace(*SPACES["two sublattices"]))
     ours = bulk("NaCl", "rocksalt", 5.9, cubic=True)
     ours.rotate(40, (1, 2, 3), rotate_cell=True)
     ours.translate((0.3, 0.1, 0.7))
@@ -56,8 +56,8 @@ def test_a_model_is_made_for_the_users_own_cell(client):
         expansion.from_icet(theirs, bulk("Fe"), mix={"Fe": "Cr"}, client=client)
 
 
-def test_vacancies_fixed_sites_and_a_scale_are_converted(client):
-    theirs = random_expansion(ClusterSpace(ROCK_SALT, [5.7, 4.0], [["Na"], ["Cl", "X"]]))
+def test_vacancies_fixed_sites_and_a_scale_are_converted(client, icet):
+    theirs = random_expansion(icet, icet.ClusterSpace(ROCK_SALT, [5.7, 4.0], [["Na"], ["Cl", "X"]]))
     model = expansion.from_icet(theirs, scale=1, client=client)
     atoms = ROCK_SALT * (3, 1, 1)
     atoms.symbols[1] = "X"
@@ -67,12 +67,11 @@ def test_vacancies_fixed_sites_and_a_scale_are_converted(client):
     assert energies == pytest.approx(theirs.predict(atoms) * 3, abs=1e-10)
 
 
-@pytest.mark.slow
-def test_merged_and_pruned_orbits_are_converted(client):
+def test_merged_and_pruned_orbits_are_converted(client, icet):
     slab = fcc111("Au", (1, 1, 6), a=4.1, vacuum=10, periodic=True)
-    space = ClusterSpace(slab, [3.0], ["Au", "Ag", "Pd"])
+    space = icet.ClusterSpace(slab, [3.0], ["Au", "Ag", "Pd"])
     space.merge_orbits({0: [1], 3: [4, 5, 6]}, ignore_permutations=True)
-    theirs = random_expansion(space)
+    theirs = random_expansion(icet, space)
     theirs.parameters[-3:] = 0
     theirs.prune()
     model = expansion.from_icet(theirs, client=client)
@@ -82,9 +81,9 @@ def test_merged_and_pruned_orbits_are_converted(client):
     assert energy == pytest.approx(theirs.predict(atoms) * len(atoms), abs=1e-10)
 
 
-def test_what_cannot_be_converted_is_refused(client):
+def test_what_cannot_be_converted_is_refused(client, icet):
     with pytest.raises(superenum.RequestError, match=r"ClusterExpansion\.read"):
         expansion.from_icet("model.ce", client=client)
-    theirs = random_expansion(ClusterSpace(bulk("Cu"), [3.7] * 4, ["Cu", "Au"]))
+    theirs = random_expansion(icet, icet.ClusterSpace(bulk("Cu"), [3.7] * 4, ["Cu", "Au"]))
     with pytest.raises(superenum.RequestError, match="more than four sites"):
         expansion.from_icet(theirs, client=client)
