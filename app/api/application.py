@@ -35,7 +35,12 @@ rows, and lengths are in Å. Every error is `application/problem+json`.
 class _Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
         if self.openapi_schema is None:
-            super().openapi()["components"]["schemas"]["Problem"] = Problem.model_json_schema()
+            schemas = super().openapi()["components"]["schemas"]
+            schemas["Problem"] = Problem.model_json_schema()
+            for model in clusters.BODIES:
+                schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
+                for name, part in {**schema.pop("$defs"), model.__name__: schema}.items():
+                    schemas.setdefault(name, part)
         return super().openapi()
 
 

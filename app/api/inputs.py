@@ -17,15 +17,14 @@ from worker.store.listing import Filter, Listing
 
 MOST_INDEX = 10**18
 
-REQUEST_BODY = {
-    "requestBody": {
-        "required": True,
-        "content": {
-            "application/json": {"schema": {"$ref": "#/components/schemas/EnumerationRequest"}}
-        },
-    }
-}
-"""For `openapi_extra`. FastAPI is not given the model, as it would validate in the event loop."""
+
+def body_of(model: str) -> dict[str, Any]:
+    """For `openapi_extra`. Given the model, FastAPI would validate in the event loop."""
+    schema = {"$ref": f"#/components/schemas/{model}"}
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
+
+
+REQUEST_BODY = body_of("EnumerationRequest")
 
 
 def v1_router(prefix: str, tag: str) -> APIRouter:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from app import readers
 from app.models.conversion import fingerprint, to_problem
 from app.models.validation import read_request
+from core.jobs.execute import run_unit
 from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
+from core.limits import Limits
 from worker.settings import Settings
 from worker.store.database import Database
 from worker.store.jobs import Description, Job
@@ -49,6 +51,16 @@ def parse(desk: Desk, body: bytes) -> str:
     parsed = readers.parse(body, desk.settings.max_parent_sites)
     warnings = [warning.to_json() for warning in parsed.warnings]
     return _json({"request": parsed.request, "format": parsed.format, "warnings": warnings})
+
+
+def rehearse() -> None:
+    """Runs a tiny job. Processes that are forked after it skip what only a first call costs."""
+    site = {"frac_coords": [0, 0, 0], "species": ["Cu", "Au"]}
+    parent = {"lattice": [[3, 0, 0], [0, 3, 0], [0, 0, 4]], "sites": [site]}
+    body = _json({"parent": parent, "sizes": {"min": 2, "max": 2}}).encode()
+    work = prepare(to_problem(read_request(body)), Limits())
+    run_unit(work.context, work.units[0].spec, lambda: False)
+    list(work.supercells)
 
 
 def _json(value: object) -> str:

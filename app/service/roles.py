@@ -12,8 +12,11 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol
+
+from pydantic import BaseModel
 
 from app.service import brokers, resources
 from app.service.resources import Port
@@ -81,6 +84,7 @@ class _Parts:
 
     def start(self, role: Role, port: Port | None, observer: Observer) -> list[Child]:
         """Returns the children that will report when they are ready."""
+        from app.planning.answers import rehearse
         from app.planning.process import run_planner
         from app.service import kernels
         from worker.janitor import run_janitor
@@ -100,6 +104,7 @@ class _Parts:
             port.listen()
             awaited.append(start("api", partial(self._serve, port)))
         kernels.load_first()
+        rehearse()
         for number in range(settings.planners if port else 0):
             start(f"planner-{number}", lambda _: run_planner(settings, listener))
         if role != "api":
@@ -137,6 +142,10 @@ class _Parts:
 
 @cache
 def _application() -> "FastAPI":
+    # Half of FastAPI's import is building its models of OpenAPI, which few starts ever use.
+    BaseModel.model_config["defer_build"] = True
+    import_module("fastapi.openapi.models")
+    del BaseModel.model_config["defer_build"]
     from app.api.application import create_app
 
     return create_app()

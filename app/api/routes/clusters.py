@@ -12,7 +12,7 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.access import Caller, OwnedJob
 from app.api.backend import Service
-from app.api.inputs import MOST_INDEX, Body, JobListing, Where, parameter, v1_router
+from app.api.inputs import MOST_INDEX, Body, JobListing, Where, body_of, parameter, v1_router
 from app.api.problems import problems
 from app.api.routes.structures import Index, structure_at
 from app.api.streaming import JSON
@@ -59,13 +59,13 @@ async def _cutoffs(
 Cutoffs = Annotated[tuple[float, ...] | None, Depends(_cutoffs)]
 
 
+BODIES: list[type[BaseModel]] = []
+"""The models that `body_of` names here, for the OpenAPI schema to describe."""
+
+
 def _takes(model: type[BaseModel]) -> dict[str, Any]:
-    """The route's options. The body is validated in a planner, so FastAPI is not given `model`."""
-    schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
-    if given := schema.pop("$defs").get(models.GivenStructure.__name__):
-        schema["properties"]["structures"]["items"] = given
-    body = {"required": True, "content": {JSON: {"schema": schema}}}
-    return {"responses": problems(413), "openapi_extra": {"requestBody": body}}
+    BODIES.append(model)
+    return {"responses": problems(413), "openapi_extra": body_of(model.__name__)}
 
 
 @router.get(
