@@ -6,6 +6,7 @@ With label exchange or spins it is de Bruijn's extension: the average runs over 
 import collections
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,9 +58,14 @@ class Counter:
         self.kinds[renamed] = self._plain + np.arange(len(self._palettes))
         self._orders = np.array([1] * self._plain + [p.tie_order for p in self._palettes], object)
 
-    def unique(self, group: Group, keep_superperiodic: bool) -> AnyArray:
+    def foresee(self, group: Group, keep_superperiodic: bool) -> dict[CycleType, int]:
+        """The group's cycle index, unless an estimate puts its count over the limit."""
         index = cycle_index(group, self._catalog.site_pools(self._size), keep_superperiodic)
         self._fixed.foresee(sum(self._least_steps(t) for t in index if t not in self._known))
+        return index
+
+    def unique(self, group: Group, keep_superperiodic: bool) -> AnyArray:
+        index = self.foresee(group, keep_superperiodic)
         total = np.zeros(1, object)
         for cycle_type, weight in index.items():
             total = total + weight * self._fixed_by(cycle_type)
@@ -136,3 +142,12 @@ class Counter:
                 sum(r.members * self._fixed.under(cycle_type, r, palette) for r in renamings)
             )
         return np.array(totals, object)
+
+
+def falling(catalog: Catalog, compositions: ShortArray) -> ShortArray:
+    """Those whose counts fall within each pool. Few are, yet they are of most kinds."""
+    kept = np.ones(len(compositions), np.bool_)
+    for i, (colour, following) in enumerate(pairwise(catalog.colours)):
+        if colour.pool == following.pool:
+            kept &= compositions[:, i] >= compositions[:, i + 1]
+    return compositions[kept]

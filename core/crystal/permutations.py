@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from core.crystal.normal_forms import (
     smith,
 )
 
+_SIGNATURE_ENTRIES = 50_000
 _Parts = tuple[tuple[object, ...], tuple[int, ...], ShortArray, ShortArray, ShortArray]
 """The fields of a `Group`."""
 
@@ -107,7 +109,7 @@ class Action:
         count = self.moves.shape[1]
         primitive = self.in_primitive_cells(hnf) if len(self.sites) > count else hnf
         key, shape, translations, rotations, turns = self._acting(
-            _signature(primitive, self.rotations, self.shifts).tobytes()
+            _signatures(primitive[None], self.rotations, self.shifts)[0].tobytes()
         )
         if primitive is not hnf:
             # Sites are numbered by the cell as given, not by the primitive one.
@@ -123,6 +125,19 @@ class Action:
             key = (*key, new.tobytes())
         group = Group(key, shape, translations, rotations, turns)
         return self._over_given_cell(group, hnf) if self.counts_given else group
+
+    def alike(self, hnfs: IntArray) -> list[int]:
+        """For each supercell the first that surely has its group, found without building any."""
+        if self.counts_given or len(self.sites) > self.moves.shape[1]:
+            return list(range(len(hnfs)))
+        firsts: dict[bytes, int] = {}
+        found: list[int] = []
+        step = 1 + _SIGNATURE_ENTRIES // self.shifts.size
+        for at in range(0, len(hnfs), step):
+            numbers, ends = _signatures(hnfs[at : at + step], self.rotations, self.shifts)
+            data, spans = numbers.tobytes(), pairwise([0, *(ends * numbers.itemsize).tolist()])
+            found += [firsts.setdefault(data[a:z], i) for i, (a, z) in enumerate(spans, at)]
+        return found
 
     @cached_property
     def _acting(self) -> Callable[[bytes], _Parts]:
@@ -174,32 +189,37 @@ def _permutations(moves: IntArray, turns: ShortArray, signature: bytes) -> _Part
 
 
 @kernel
-def _signature(hnf: IntArray, rotations: IntArray, shifts: IntArray) -> IntArray:
-    """All that a supercell's group depends on: its SNF, then each rotation that keeps it.
+def _signatures(hnfs: IntArray, rotations: IntArray, shifts: IntArray) -> tuple[IntArray, IntArray]:
+    """All that each supercell's group depends on, one after the other, and where each ends.
 
-    A rotation is its number, its images of the three generators of the translations, and the
-    translation that it adds to each site. That is relative to site 0's, so that rotations which
-    differ only by a translation come out equal.
+    That is its SNF, then each rotation that keeps it. A rotation is its number, its images of the
+    three generators of the translations, and the translation that it adds to each site. That is
+    relative to site 0's, so that rotations which differ only by a translation come out equal.
     """
-    snf, right = smith(hnf)
-    units, turned = generators(hnf, right), np.zeros((3, 3), np.int64)
-    found, at = np.empty(3 + len(rotations) * (4 + shifts.shape[1]), np.int64), 3
-    found[0], found[1], found[2] = snf[0], snf[1], snf[2]
-    for r in range(len(rotations)):
-        multiply(hnf, rotations[r], turned)
-        outside = 0
-        for i in range(3):
-            outside += quotient_index(turned[i, 0], turned[i, 1], turned[i, 2], snf, right)
-        if outside:
-            continue
-        multiply(units, rotations[r], turned)
-        found[at] = r
-        for i in range(3):
-            found[at + 1 + i] = quotient_index(turned[i, 0], turned[i, 1], turned[i, 2], snf, right)
-        at += 4
-        own = shifts[r]
-        for p in range(len(own)):
-            x, y, z = own[p, 0] - own[0, 0], own[p, 1] - own[0, 1], own[p, 2] - own[0, 2]
-            found[at] = quotient_index(x, y, z, snf, right)
-            at += 1
-    return found[:at]
+    found = np.empty(len(hnfs) * (3 + len(rotations) * (4 + shifts.shape[1])), np.int64)
+    ends, turned, at = np.empty(len(hnfs), np.int64), np.zeros((3, 3), np.int64), 0
+    for n in range(len(hnfs)):
+        snf, right = smith(hnfs[n])
+        units = generators(hnfs[n], right)
+        found[at], found[at + 1], found[at + 2] = snf[0], snf[1], snf[2]
+        at += 3
+        for r in range(len(rotations)):
+            multiply(hnfs[n], rotations[r], turned)
+            outside = 0
+            for i in range(3):
+                outside += quotient_index(turned[i, 0], turned[i, 1], turned[i, 2], snf, right)
+            if outside:
+                continue
+            multiply(units, rotations[r], turned)
+            found[at] = r
+            for i in range(3):
+                x, y, z = turned[i, 0], turned[i, 1], turned[i, 2]
+                found[at + 1 + i] = quotient_index(x, y, z, snf, right)
+            at += 4
+            own = shifts[r]
+            for p in range(len(own)):
+                x, y, z = own[p, 0] - own[0, 0], own[p, 1] - own[0, 1], own[p, 2] - own[0, 2]
+                found[at] = quotient_index(x, y, z, snf, right)
+                at += 1
+        ends[n] = at
+    return found[:at], ends

@@ -1,6 +1,7 @@
 """What is searched: (supercell, composition) pairs, each with its tree and its group."""
 
 from collections import OrderedDict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -71,6 +72,12 @@ class Workbench:
                 self._groups.popitem(last=False)
             self._groups[pair.hnf] = group
         return self._groups[pair.hnf]
+
+    def alike(self, pairs: Iterable[Pair]) -> dict[int, int]:
+        """A number for each of their supercells. Those with one number have one group."""
+        hnfs = {pair.supercell: pair.hnf for pair in pairs}
+        numbers = self.space.action.alike(np.array(list(hnfs.values())).reshape(-1, 3, 3))
+        return dict(zip(hnfs, numbers, strict=True))
 
     def conflicts(self, pair: Pair) -> Conflicts | None:
         if self.space.exclusions is None:

@@ -18,7 +18,7 @@ from core.jobs.units.specs import read_spec
 from core.limits import Limits
 from core.search.descent import first_leaves, leaf_steps, structures_in
 from core.search.pairs import Pair, Task, Workbench
-from core.search.tree import CAP
+from core.search.tree import CAP, Tree
 from core.storage.run_lengths import Piece, encode
 
 FIRST_PER_UNIT = 4_000_000
@@ -58,14 +58,22 @@ def _steps_each(bench: Workbench, pair: Pair) -> int:
 
 def list_all(run: Run, head: Any, _: memoryview) -> None:
     """Pairs with one group and one shape of tree have the same ranks, and share a search."""
-    known: dict[object, list[Piece]] = {}
-    for task in read_spec(head):
-        tree, group = run.bench.tree(task.pair), run.bench.group(task.pair)
-        key = group.key, tree.levels.tobytes(), tree.swaps.tobytes(), task.low, task.high
-        if key not in known:
-            known[key] = encode(run.leaves(task.pair, task.low, task.high))
-        run.receipt.searched(task, sum(piece.structures for piece in known[key]))
-        _store_runs(run, task.pair, known[key])
+    bench, tasks = run.bench, read_spec(head)
+    searched: dict[object, list[Piece]] = {}
+    known: dict[object, tuple[int, Tree, int, list[Piece]]] = {}
+    alike = bench.alike(task.pair for task in tasks)
+    for task in tasks:
+        pair, low, high = task[:3]
+        if (case := (alike[pair.supercell], pair.composition, low, high)) not in known:
+            tree, group = bench.tree(pair), bench.group(pair)
+            key = group.key, tree.levels.tobytes(), tree.swaps.tobytes(), low, high
+            if key not in searched:
+                searched[key] = encode(run.leaves(pair, low, high))
+            found = sum(piece.structures for piece in searched[key])
+            known[case] = found, tree, bench.full_order(pair), searched[key]
+        found, tree, full_order, pieces = known[case]
+        run.receipt.searched(task, found)
+        run.packer.add_runs(pair.supercell, tree, full_order, pieces)
 
 
 def list_first(run: Run, head: Any, _: memoryview) -> None:
@@ -84,17 +92,13 @@ def list_first(run: Run, head: Any, _: memoryview) -> None:
     if low >= end:
         check_count(min(found, wanted), wanted, f"the start of {run.bench.describe(task.pair)}")
     leaves = first_leaves(np.vstack(parts), wanted)
-    _store_runs(run, task.pair, encode(leaves))
+    tree, full_order = run.bench.tree(task.pair), run.bench.full_order(task.pair)
+    run.packer.add_runs(task.pair.supercell, tree, full_order, encode(leaves))
     if found >= wanted:
         low, found = int(leaves[-1, 0] + max(leaves[-1, 1], 1)), wanted
     if task.wanted > found:
         run.receipt.unfinished = task._replace(low=low, wanted=task.wanted - found)
         run.receipt.listed = found
-
-
-def _store_runs(run: Run, pair: Pair, pieces: list[Piece]) -> None:
-    tree, full_order = run.bench.tree(pair), run.bench.full_order(pair)
-    run.packer.add_runs(pair.supercell, tree, full_order, pieces)
 
 
 RUNNERS = {"list": list_all, "first": list_first}

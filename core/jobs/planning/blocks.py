@@ -1,5 +1,6 @@
 """The (supercell, composition) pairs of each size: listed within the limits, and counted."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,12 +14,14 @@ from core.compositions.oversize import one_composition, smaller
 from core.compositions.rules import Rules
 from core.compositions.solutions import MAX_ENTRIES, System, coloured
 from core.count.fixed_labelings import FixedLabelings
-from core.count.polya import Counter
+from core.count.polya import Counter, falling
 from core.crystal.supercells import Superlattices, distinct_supercells
 from core.errors import RequestError, too_large
 
 TRIAL = 8
 """A remedy is offered if its count takes at most one part in so many of the limit."""
+MANY_COMPOSITIONS = 300_000
+"""So many take long to sort, so a few of them first show whether the count is out of reach."""
 
 Listing = dict[int, tuple[Superlattices, ShortArray]]
 """The supercells and compositions of each size."""
@@ -157,18 +160,25 @@ def _count(
     fixed: FixedLabelings,
 ) -> Block:
     problem, parent = rules.problem, rules.parent
-    counter = Counter(parent.catalog, size, compositions, problem.merge_label_exchange, fixed)
+    catalog, exchange = parent.catalog, problem.merge_label_exchange
+    if len(compositions) > MANY_COMPOSITIONS and len(some := falling(catalog, compositions)):
+        trial = Counter(catalog, size, some, exchange, copy(fixed))
+        trial.foresee(parent.action.group(lattices.hnfs[0]), keep_superperiodic)
+    counter = Counter(catalog, size, compositions, exchange, fixed)
     rows: dict[object, int] = {}
-    groups: list[int] = []
+    row_of: dict[int, int] = {}
     counts: list[AnyArray] = []
-    for hnf in lattices.hnfs:
-        group = parent.action.group(hnf)
-        fixed.spend(5 + group.rotations.size // 200)
+    fixed.spend(2 * len(lattices.hnfs))
+    alike = parent.action.alike(lattices.hnfs)
+    for first in dict.fromkeys(alike):
+        group = parent.action.group(lattices.hnfs[first])
+        fixed.spend(3 + group.rotations.size // 200)
         if group.key not in rows:
             fixed.spend(group.order * group.rotations.shape[1] // 200)
             rows[group.key] = len(counts)
             counts.append(counter.unique(group, keep_superperiodic))
-        groups.append(rows[group.key])
+        row_of[first] = rows[group.key]
+    groups = [row_of[first] for first in alike]
     labelings = int(counter.arrangements() @ np.bincount(counter.kinds).astype(object))
     return Block(
         size, lattices, compositions, counter.kinds, groups, counts, labelings * len(groups)

@@ -38,13 +38,15 @@ class Plan:
         supercell = 0
         for block in self.blocks:
             compositions: dict[int, tuple[int, ...]] = {}
-            for hnf, group in zip(block.lattices.hnfs, block.groups, strict=True):
-                entries = tuple(hnf.ravel().tolist())
-                for i, count in enumerate(block.counts[group][block.kinds].tolist()):
+            entries, last = iter(block.lattices.hnfs.ravel().data), -1
+            for hnf, group in zip(zip(*[entries] * 9, strict=True), block.groups, strict=True):
+                if last != (last := group):
+                    counts = block.counts[group][block.kinds].tolist()
+                for i, count in enumerate(counts):
                     if count:
                         if i not in compositions:
                             compositions[i] = tuple(block.compositions[i].tolist())
-                        yield Pair(supercell, block.size, entries, compositions[i], count)
+                        yield Pair(supercell, block.size, hnf, compositions[i], count)
                 supercell += 1
 
 

@@ -6,9 +6,11 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from core.crystal import permutations
 from core.crystal.compact import CompactCells
 from core.crystal.parent import understand
 from core.crystal.problem import CellChoice, MinDistance, Problem, ShareRange, Site, Spins
+from core.crystal.supercells import distinct_supercells
 from core.errors import RequestError
 from core.jobs.planning.plan import make_plan
 from core.limits import Limits
@@ -109,3 +111,14 @@ def test_ratios_replace_occupancies_and_keep_the_symmetry():
     problem = fcc({"Cu": 0.5, "Au": 0.3, "Ag": 0.2}, sizes=(4, 4))
     count = summary(replace(problem, ratios={"#1": {"Cu": 3, "Au": 1}}))
     assert count.total == summary(fcc({"Cu": 0.75, "Au": 0.25}, sizes=(4, 4))).total == 7
+
+
+@pytest.mark.parametrize("problem", [hcp(), fcc(), replace(fcc(), lattice=OBLIQUE)])
+def test_supercells_that_are_taken_as_alike_have_one_group(problem, monkeypatch):
+    monkeypatch.setattr(permutations, "_SIGNATURE_ENTRIES", 500)
+    action = understand(replace(problem, sizes=(12, 12)), Limits(), []).action
+    hnfs = distinct_supercells(12, action.rotations, surface=False).hnfs
+    alike = action.alike(hnfs)
+    assert len(set(alike)) < len(hnfs)
+    for hnf, first in zip(hnfs, alike, strict=True):
+        assert np.array_equal(action.group(hnf).table, action.group(hnfs[first]).table)

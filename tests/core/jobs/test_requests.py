@@ -1,11 +1,15 @@
 """How requests are understood, and what a user is told when one cannot be met."""
 
+from bisect import bisect
 from dataclasses import replace
+from math import comb
 
 import pytest
 
+from core.count.polya import Counter
 from core.crystal.problem import CountRange, Displacements, Problem, Selection, ShareRange, Site
 from core.errors import RequestError
+from core.jobs.planning import blocks
 from core.jobs.scheduling import prepare
 from core.limits import Limits
 from tests.core.crystals import (
@@ -102,6 +106,33 @@ def test_a_refusal_names_the_cause_or_the_remedy(problem, code, message):
 def test_a_ruinous_count_is_stopped_by_its_step_limit():
     with pytest.raises(RequestError, match="over 10,000 steps"):
         summary(cubic_fcc(3, MANY[:4]), max_count_steps=10_000)
+
+
+def test_a_ruinous_count_is_refused_before_its_compositions_are_sorted(monkeypatch):
+    sorted_at_once = []
+
+    def counter(catalog, size, compositions, *rest):
+        sorted_at_once.append(len(compositions))
+        return Counter(catalog, size, compositions, *rest)
+
+    monkeypatch.setattr(blocks, "Counter", counter)
+    with pytest.raises(RequestError, match="over 4,000,000 steps"):
+        summary(cubic_fcc(4, MANY[:4]))
+    assert max(sorted_at_once) < comb(256 + 3, 3) / 20
+
+
+def test_the_trial_of_a_count_neither_changes_it_nor_uses_up_its_steps(monkeypatch):
+    problem = fcc(MANY[:4], sizes=(8, 8))
+
+    def refused(steps):
+        try:
+            return not summary(problem, max_count_steps=steps)
+        except RequestError:
+            return True
+
+    total, needed = summary(problem).total, bisect(range(10**5), 0, key=lambda n: not refused(n))
+    monkeypatch.setattr(blocks, "MANY_COMPOSITIONS", 0)
+    assert summary(problem, max_count_steps=needed).total == total
 
 
 @pytest.mark.parametrize(
