@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import AnyArray, IntArray, ShortArray
-from core.compiled import kernel
+from core.compiled import kernel, subroutine
 from core.crystal.permutations import Group, addition_table
 
 _BITS = 15
@@ -111,6 +111,8 @@ def _cycle_types(
     lowest, seen = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
     row = np.zeros(sites + 2, np.int64)
     count = visit = widest = 0
+    number, steps = _conjugations(translations, rotations)
+    known = np.zeros(cells, np.int64)
     for k in range(len(holds)):
         members = np.flatnonzero(holds[k])
         for s in range(sites):
@@ -121,7 +123,12 @@ def _cycle_types(
         leaders = np.flatnonzero(lowest == np.arange(sites))
         for r in range(len(rotations)):
             for t in range(cells if mobius[r, k] else 0):
+                known[t] = -1
+            for t in range(cells if mobius[r, k] else 0):
                 if lowest[translations[t, 0]] != translations[t, 0]:
+                    continue
+                if known[t] >= 0:
+                    weights[known[t]] += mobius[r, k] * len(members)
                     continue
                 visit += 1
                 end = 2
@@ -154,9 +161,34 @@ def _cycle_types(
                         types[i, j] = row[j]
                     count += 1
                 weights[i] += mobius[r, k] * len(members)
-                if k == 0:
-                    kind[r * cells + t] = i
+                for d in range(cells):
+                    if steps[r, d]:
+                        known[number[lowest[translations[d, translations[t, 0]]]]] = i
+            for t in range(cells if k == 0 else 0):
+                kind[r * cells + t] = known[t]
     return types[:count, :widest], weights[:count], kind
+
+
+@subroutine
+def _conjugations(translations: ShortArray, rotations: ShortArray) -> tuple[IntArray, IntArray]:
+    """The translation that takes site 0 to each site, and those that each rotation can gain.
+
+    Moving the origin by u adds u - R(u) to an operation, and leaves its cycle type as it is.
+    """
+    cells, sites = translations.shape
+    number, steps = np.zeros(sites, np.int64), np.zeros((len(rotations), cells), np.int64)
+    opposite, reaching = np.zeros(cells, np.int64), np.zeros(sites, np.int64)
+    for t in range(cells):
+        number[translations[t, 0]] = t
+        while translations[t, opposite[t]]:
+            opposite[t] += 1
+    for r in range(len(rotations)):
+        for t in range(cells):
+            reaching[translations[t, rotations[r, 0]]] = t
+        for u in range(cells):
+            turned = reaching[rotations[r, translations[u, 0]]]
+            steps[r, number[translations[u, opposite[turned]]]] = 1
+    return number, steps
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import IntArray
+from core.arrays import FloatArray, IntArray
 from core.errors import Notice
 from core.jobs.methods.method import Gathered
 from core.jobs.protocol import Findings, Unit
@@ -14,7 +14,7 @@ from core.jobs.units.run import Run
 from core.jobs.units.specs import Context
 from core.search.tree import Tree
 from core.select.scores.clusters import MixedSites
-from core.select.scores.hull import heights_above_hull
+from core.select.scores.hull import heights_above_hull, heights_at_once
 from core.select.scores.score import Score
 from core.select.shortlist import ORDER, PLACE, SOURCE, Shortlist, labelings_of
 from core.storage.envelope import seal, unseal
@@ -37,7 +37,7 @@ def merged(held: bytes, carried: bytes, keep: int) -> Shortlist:
 
 
 def conclude(state: dict[str, Any], best: Shortlist, proved: bool, *warnings: Notice) -> Gathered:
-    """Ends the search, with a unit that writes the shortlist."""
+    """Ends the search, with units that write the shortlist."""
     state["concluded"] = True
     selection = {
         "search": "anneal" if "steps" in state else "exhaustive",
@@ -45,33 +45,43 @@ def conclude(state: dict[str, Any], best: Shortlist, proved: bool, *warnings: No
         "steps": state.get("steps"),
     }
     findings = Findings(len(best), {"proved": proved, "selection": selection}, warnings)
-    return Gathered(b"", (Unit(seal(["write"], carry(best)), 0.0),), findings)
+    carried, step = carry(best), len(best)
+    if state.get("method") == "ground_states":
+        step = heights_at_once(_compositions(best))
+    heads = (["write", at, at + step] for at in range(0, len(best), step))
+    return Gathered(b"", tuple(Unit(seal(head, carried), 0.0) for head in heads), findings)
 
 
-def write(run: Run, _: Any, body: memoryview) -> None:
+def write(run: Run, head: Any, body: memoryview) -> None:
     shortlist, context = Shortlist.unpacked(*unseal(bytes(body))), run.context
     assert context.select
-    kind, scores = _scores(context.select.method, shortlist)
+    part = slice(*head[1:] or [None])
+    kind, scores = _scores(context.select.method, shortlist, part)
     trees = [
         Tree(context.catalog, s.size, s.composition, context.exchange) for s in shortlist.sources
     ]
     at = 0
-    for number, run_of in groupby(shortlist.entries[:, SOURCE].tolist()):
+    for number, run_of in groupby(shortlist.entries[part, SOURCE].tolist()):
         rows = slice(at, at := at + len(list(run_of)))
-        source, tree, entries = shortlist.sources[number], trees[number], shortlist.entries[rows]
+        source, tree = shortlist.sources[number], trees[number]
+        entries = shortlist.entries[part][rows]
         found = *labelings_of(tree, entries[:, PLACE]), entries[:, ORDER]
         columns = [column[rows] for column in scores]
         run.packer.add_rows(source.supercell, tree, source.full_order, *found, kind, columns)
 
 
-def _scores(method: str, shortlist: Shortlist) -> tuple[str, list[IntArray]]:
-    first, second = shortlist.keys.T
+def _scores(method: str, shortlist: Shortlist, part: slice) -> tuple[str, list[IntArray]]:
+    first, second = shortlist.keys[part].T
     if method == "sqs":
         return "quasirandom", [-first, second]
     if method == "lowest_energy":
         return "ranked", [second]
-    amounts = np.array([source.amounts for source in shortlist.sources])
-    amounts = amounts[shortlist.entries[:, SOURCE]]
-    heights = heights_above_hull(amounts[:, 1:] / amounts[:, :1], second.astype(float))
+    heights = heights_above_hull(_compositions(shortlist), shortlist.keys[:, 1].astype(float), part)
     # Each energy was rounded by up to half a step, so a height of one step may be none.
     return "hull", [second, np.rint(heights * (heights > 1.001)).astype(np.int64)]
+
+
+def _compositions(shortlist: Shortlist) -> FloatArray:
+    amounts = np.array([source.amounts for source in shortlist.sources])
+    amounts = amounts[shortlist.entries[:, SOURCE]]
+    return amounts[:, 1:] / amounts[:, :1]

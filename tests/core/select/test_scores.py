@@ -10,6 +10,7 @@ from core.errors import RequestError
 from core.jobs.scheduling import prepare
 from core.jobs.units import batching
 from core.limits import Limits
+from core.select.scores import hull
 from core.select.scores.hull import heights_above_hull
 from tests.core.crystals import cubic_fcc, exactly, fcc, structures
 from tests.core.select.alloys import ALLOYS, quasirandom, random_model, selecting
@@ -107,6 +108,19 @@ def test_ground_states_are_the_lowest_of_each_composition(name):
     for i, one in enumerate(found):
         expected = height(points, energies, i)
         assert one.scores["energy_above_hull"] == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_hull_of_six_species_is_the_same_when_several_units_share_it(monkeypatch):
+    problem = fcc(("Cr", "Mn", "Fe", "Co", "Ni", "Cu"), sizes=(1, 3))
+    problem = selecting(problem, "ground_states", 0, model=random_model(problem, (2.9,)))
+    whole = structures(problem)
+    monkeypatch.setattr(hull, "_ROWS", 10)
+    found = structures(problem)
+    assert [one.key for one in found] == [one.key for one in whole]
+    points = [[one.counts.get(name, 0) / one.size for name in one.catalog.species] for one in found]
+    energies = [one.energy_per_cell for one in found]
+    expected = [height(points, energies, i) for i in range(len(found))]
+    assert [one.scores["energy_above_hull"] for one in found] == pytest.approx(expected, abs=1e-7)
 
 
 def test_a_hull_of_many_species():
