@@ -159,18 +159,27 @@ def whole_command(size: int) -> tuple[int, float]:
             return int(listed.read().splitlines()[-1].split()[0]), seconds
 
 
-def show_command(size: int, enumlib: str | None) -> bool:
-    structures, seconds = whole_command(size)
-    print(f"superenum run, fcc size {size} to struct_enum.out: {structures:,} in {seconds:.2f} s")
-    if not enumlib:
+def show_command(size: int, enumlib: str | None, rounds: int) -> bool:
+    """The two take turns, since the machine's speed drifts."""
+    whole_command(min(size, 20))  # Compiles, if it must.
+    ratios = []
+    for _ in range(rounds):
+        counts, times = zip(*(whole_command(size) for _ in range(3)), strict=True)
+        seconds = statistics.median(times)
+        line = f"superenum run, fcc size {size}: {counts[0]:,} in {seconds:.2f} s"
+        if enumlib:
+            peer = run_peer("enumlib", str(Path(enumlib).resolve()), fcc(size), limit=3600)
+            if peer is None or {peer.structures} != set(counts):
+                sys.exit(f"enumlib did not give the same count: {peer}")
+            ratios.append(peer.seconds / seconds)
+            line += f"; enumlib, on its one core: {peer.seconds:.2f} s"
+        print(line, flush=True)
+    if not ratios:
         print("Give --enumlib to compare.")
         return True
-    peer = run_peer("enumlib", str(Path(enumlib).resolve()), fcc(size), limit=3600)
-    if peer is None or peer.structures != structures:
-        sys.exit(f"enumlib did not give the same count: {peer}")
-    fast = (ratio := peer.seconds / seconds) >= TIMES_ENUMLIB
+    fast = (ratio := statistics.median(ratios)) >= TIMES_ENUMLIB
     verdict = f"{'meets' if fast else 'MISSES'} {TIMES_ENUMLIB}"
-    print(f"enumlib, on its one core: {peer.seconds:.2f} s. {ratio:.1f} times as fast, {verdict}")
+    print(f"{ratio:.1f} times as fast ({min(ratios):.1f} to {max(ratios):.1f}), {verdict}")
     return fast
 
 
@@ -179,6 +188,7 @@ def main() -> int:
     parser.add_argument("--only", action="append", choices=[*ROWS, "command"], help="default: all")
     parser.add_argument("--share", type=float, default=1, help="of the usual lengths, up to 1")
     parser.add_argument("--size", type=int, default=22, help="of the whole command's list")
+    parser.add_argument("--rounds", type=int, default=5, help="of the whole command")
     parser.add_argument("--enumlib", metavar="PATH", help="enumlib's enum.x")
     options = parser.parse_args()
     wanted = options.only or [*ROWS, "command"]
@@ -187,7 +197,7 @@ def main() -> int:
     print("format           size  structures    a second  MB/s  peak MB  read ms  httpx MB/s")
     good = [show_format(format, options.share) for format in ROWS if format in wanted]
     if "command" in wanted:
-        good.append(show_command(options.size, options.enumlib))
+        good.append(show_command(options.size, options.enumlib, options.rounds))
     return 0 if all(good) else 1
 
 

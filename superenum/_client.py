@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Iterator
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
 from superenum._count import Count
@@ -133,6 +134,7 @@ class Client:
             # While the service starts, there is time to import the HTTP library.
             from superenum._connection import Connection
 
+            import_module("httpcore")  # httpx leaves it until the first request.
             assert self._service is not None
             with self._opening:
                 self._opened = self._opened or Connection(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
+from superenum._disk import new_file
 from superenum._errors import UnavailableError, warn
 from superenum._patches import Json
 from superenum._progress import Progress
@@ -35,9 +36,9 @@ class Export:
         unfinished = path.with_name(f".incomplete-{uuid4().hex}")
         mark, seen, density, tail = _ONE_EACH.get(self._format, b"\n"), 0.0, 0.0, b""
         try:
-            with unfinished.open("xb") as file, Progress(quiet) as progress:
+            with new_file(unfinished) as write, Progress(quiet) as progress:
                 for number, piece in enumerate(self.pieces):
-                    file.write(piece)
+                    write(piece)
                     if number % _SAMPLE_EVERY == 0 or not density:  # Enough for a progress bar.
                         density = (sample := piece[:_SAMPLE_BYTES]).count(mark) / len(sample)
                     seen, tail = seen + density * len(piece), (tail + piece[-22:])[-22:]

@@ -32,6 +32,8 @@ class _Body(httpx.SyncByteStream):
         self._connection, self._answer = connection, answer
 
     def __iter__(self) -> Iterator[bytes]:
+        # Once glibc has freed so large a block, it keeps the pieces' memory for the next ones.
+        bytes(16 * _PIECE_BYTES)
         try:
             while piece := self._answer.read1(_PIECE_BYTES):
                 yield piece

@@ -1,14 +1,16 @@
 """Responses of any length in bounded memory."""
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import groupby
 
 import numpy as np
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
+from core.storage.preloading import preload_readers
 from core.storage.typesetting import Piece
 
 JSON = "application/json"
@@ -16,11 +18,19 @@ TEAR = 32
 
 _WHOLE_BYTES = 4_000_000
 _TURN_BYTES = 2_000_000
+_TURNS_AHEAD = 3
 _LARGE_BYTES = 100_000
+_MANY = 200_000
 # Threads share one interpreter: more of them on long responses would only slow the short ones.
 _LONG_RESPONSES = ThreadPoolExecutor(1, "long-responses")
 # Once glibc has freed so large a block it reuses smaller ones, and stops mapping each one afresh.
-np.empty(4 * _TURN_BYTES, np.uint8)
+np.empty(8 * _TURN_BYTES, np.uint8)
+
+
+def expect_export(structures: int) -> None:
+    """Loads the kernels that a long one needs, while its job runs."""
+    if structures >= _MANY:
+        _LONG_RESPONSES.submit(preload_readers)
 
 
 def respond(
@@ -38,27 +48,30 @@ def respond(
     start, held = _take(b"", pieces, _WHOLE_BYTES, tear)
     if held is None:
         return Response(b"".join(start), headers=headers, media_type=media_type)
-    rest = _rest(start, held, pieces, tear)
+    rest = _sent(start, _turns(held, pieces, tear))
     return StreamingResponse(rest, headers=headers, media_type=media_type)
 
 
-async def _rest(
-    ready: list[Piece], held: Piece | None, pieces: Iterator[Piece], tear: int
-) -> AsyncIterator[Piece]:
-    """The next bytes are made while these are sent."""
-    loop = asyncio.get_running_loop()
-    while held is not None:
-        following = loop.run_in_executor(_LONG_RESPONSES, _take, held, pieces, _TURN_BYTES, tear)
-        try:
+async def _sent(ready: list[Piece] | None, turns: Iterator[list[Piece]]) -> AsyncIterator[Piece]:
+    """The next turns are made while these bytes are sent."""
+    following: deque[Future[list[Piece] | None]] = deque()
+    try:
+        while ready is not None:
+            while len(following) < _TURNS_AHEAD:
+                following.append(_LONG_RESPONSES.submit(lambda: next(turns, None)))
             for data in ready:
                 yield data
                 await asyncio.sleep(0)  # A connection that was lost is noticed only here.
-            ready, held = await following
-        finally:
-            following.cancel()
-    for data in ready:
-        yield data
-        await asyncio.sleep(0)
+            ready = await asyncio.wrap_future(following.popleft())
+    finally:
+        for turn in following:
+            turn.cancel()
+
+
+def _turns(held: Piece | None, pieces: Iterator[Piece], tear: int) -> Iterator[list[Piece]]:
+    while held is not None:
+        ready, held = _take(held, pieces, _TURN_BYTES, tear)
+        yield ready
 
 
 def _take(

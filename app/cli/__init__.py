@@ -1,5 +1,6 @@
 """The `superenum` command. Commands import what they need when they run, so that help is quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -65,3 +66,5 @@ def main() -> None:
     except (SetupError, StorageFullError, StorageUnavailableError) as error:
         typer.echo(f"Error: {error}", err=True)
         raise SystemExit(1) from None
+    finally:
+        gc.freeze()  # Python would spend a tenth of a second on garbage as it ends.

@@ -26,7 +26,10 @@ _UNPACKED = ("poscar", "cif")
 
 class Download:
     def __init__(self, output: Output, size: int | None = None, formula: str | None = None) -> None:
-        self._output = output
+        # Slow to import: not for `--help`, and now, while the service starts.
+        from app.writers.options import read_options
+
+        self._output, self._read_options = output, read_options
         self._formats = list(dict.fromkeys(",".join(output.format or ["poscar"]).split(",")))
         if unknown := [format for format in self._formats if format not in NAMES]:
             raise bad_flag("--format", f"{unknown[0][:60]!r} is not one of {listed(NAMES)}.")
@@ -38,15 +41,13 @@ class Download:
 
     def check(self, job: superenum.Job) -> None:
         """Refuses now what the export would refuse once the search is over."""
-        from app.writers.options import read_options
-
         understood = job.interpretation
         surface, arrows = understood["space_group"]["kind"] == "layer", understood["directions"]
         rename, volumes = self._rename or None, self._volumes or None
         spins = bool(job.request.get("spins"))
         with _as_flags():
             for format in self._formats:
-                read_options(format, job.species, surface, arrows, rename, volumes, spins)
+                self._read_options(format, job.species, surface, arrows, rename, volumes, spins)
         if _has_hull(job):
             self.folder.expect_picture()
 

@@ -107,17 +107,18 @@ class Layout:
             for values, width in ((cell.snf, 2), (hnf[np.tril_indices(3)], 2), (left.flat, 4))
         )
         self._labels = None if np.array_equal(labels, range(len(labels))) else labels
-        self._sites = np.append(np.argsort(places), 0)
-        fixed = labels[[allowed[0] for allowed in table.allowed[table.searched :]]] + ord("0")
-        self._fixed_places = np.append(places[table.searched :], len(places))
-        self._fixed = np.append(fixed, ord("\n")).astype(np.uint8)
+        in_order = np.array_equal(places, range(table.searched))
+        self._sites = None if in_order else np.argsort(places)
+        self._fixed = labels[[allowed[0] for allowed in table.allowed[table.searched :]]] + ord("0")
+        self._fixed_places = places[table.searched :]
 
     def words(self, labelings: ByteArray) -> Texts:
-        """Each structure's digits, and the end of its line."""
-        labels = labelings if self._labels is None else self._labels.take(labelings)
-        digits = (labels + ord("0")).take(self._sites, axis=1, mode="clip")
-        digits[:, self._fixed_places] = self._fixed
-        return Texts(digits.tobytes(), np.full(len(digits), len(self._sites)))
+        """Each structure's digits."""
+        digits = (labelings if self._labels is None else self._labels.take(labelings)) + ord("0")
+        if self._sites is not None:
+            digits = digits.take(self._sites, axis=1, mode="clip")
+            digits[:, self._fixed_places] = self._fixed
+        return Texts(digits.tobytes(), np.full(len(digits), digits.shape[1]))
 
 
 class Rows:
@@ -134,7 +135,7 @@ class Rows:
             *(Numbers(numbers + self.written, 11), f" {cell.id + 1:9} {cell.multiplicity:7} "),
             *(Numbers(degeneracies, 8), " ", Numbers(degeneracies * cell.multiplicity, 8), " "),
             *(Numbers(numbers + self._by_size[cell.size], 11), f" {layout.columns}   "),
-            one_each(layout.words(batch.labelings)),
+            *(one_each(layout.words(batch.labelings)), "\n"),
         ]
         self.written += len(batch)
         self._by_size[cell.size] += len(batch)

@@ -1,5 +1,7 @@
 """The kernels that only large reads and exports use, loaded before one asks for them."""
 
+from functools import cache
+
 import numpy as np
 
 from core.crystal.catalog import Catalog, CatalogSite, Colour
@@ -11,6 +13,7 @@ from core.storage.typesetting import Numbers, blocks
 _LARGE = 1 << 17
 
 
+@cache
 def preload_readers() -> None:
     """Each gets a call that is too long for the interpreter."""
     sites, colours = (CatalogSite(0, (0, 1), None),), (Colour(0, 0, False), Colour(0, 1, False))

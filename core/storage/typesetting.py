@@ -6,12 +6,12 @@ numbers. So the texts are made once, and one kernel copies them into place.
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.arrays import AnyArray, ByteArray, IntArray
-from core.compiled import kernel
+from core.compiled import inlined, kernel
 from core.storage.copying import STRIDE, copy_bytes
 from core.storage.interpreting import worth_loading
 
@@ -19,6 +19,8 @@ _BLOCK_BYTES = 1 << 19
 _SPACES = b" " * STRIDE
 _NUMBER, _CONSTANT = -1, -2
 _MOST_DIGITS = 19
+_POWERS = 10 ** np.arange(_MOST_DIGITS + 1, dtype=np.uint64)
+_FOUR_DIGITS = (np.indices([10] * 4, np.uint8).reshape(4, -1).T + 48).ravel().view("<u4")
 _FEW_ROWS = 8
 """Fewer are joined in less time than it takes to prepare for the kernel."""
 
@@ -146,28 +148,41 @@ def _fill(
 ) -> int:
     """Writes rows from `row` on until a block is full, and returns the next.
 
-    Indices and digits are unsigned, which spares the checks for negative ones.
+    Indices are unsigned, which spares the checks for negative ones.
     """
-    at, ten = 0, np.uint64(10)
+    at, u = 0, np.uint64
     while row < len(ends) and at < _BLOCK_BYTES:
         for step in range(len(program)):
             first, count = program[step, 0], program[step, 1]
             base, extra = program[step, 2], program[step, 3]
             if count == _CONSTANT:
-                at = copy_bytes(out, at, source, bounds[base], bounds[base + 1])
+                at = copy_bytes(out, at, source, bounds[u(base)], bounds[u(base + 1)])
             elif count == _NUMBER:
-                value, digits, power = np.uint64(cells[np.uint64(first + row)]), 1, ten
-                while value >= power:
-                    digits, power = digits + 1, power * ten
-                at = copy_bytes(out, at, source, 0, max(digits, extra))
-                for place in range(at - 1, at - 1 - digits, -1):
-                    out[np.uint64(place)] = np.uint64(48) + value % ten
-                    value //= ten
+                at = _put_number(out, at, source, u(cells[u(first + row)]), extra)
             else:
                 for cell in range(first + row * count, first + (row + 1) * count):
-                    text = base + cells[np.uint64(cell)]
-                    start, end = bounds[np.uint64(text)] + extra, bounds[np.uint64(text + 1)]
+                    text = base + cells[u(cell)]
+                    start, end = bounds[u(text)] + extra, bounds[u(text + 1)]
                     at, extra = copy_bytes(out, at, source, start, end), 0
         ends[row] = at
         row += 1
     return row
+
+
+@inlined
+def _put_number(out: ByteArray, at: int, spaces: ByteArray, value: Any, width: int) -> int:
+    """Returns where it ends. The last eight digits are written at once."""
+    u = np.uint64
+    digits = 1
+    while value >= _POWERS[digits]:
+        digits += 1
+    end = copy_bytes(out, at, spaces, 0, max(digits, width))
+    high, low = value // u(10**8), value % u(10**8)
+    for place in range(end - 9, end - 1 - digits, -1):
+        out[u(place)] = u(48) + high % u(10)
+        high //= u(10)
+    word = u(_FOUR_DIGITS[low // u(10_000)]) | u(_FOUR_DIGITS[low % u(10_000)]) << u(32)
+    word >>= u(64 - 8 * min(digits, 8))
+    for i in range(8):
+        out[u(end - min(digits, 8) + i)] = word >> u(8 * i)
+    return end

@@ -11,7 +11,7 @@ from app.api.encoding import job_json
 from app.api.inputs import REQUEST_BODY, Body, Cursor, Limit, parameter, v1_router
 from app.api.pages import job_page
 from app.api.problems import problems
-from app.api.streaming import JSON, respond
+from app.api.streaming import JSON, expect_export, respond
 from app.api.waiting import while_connected
 from app.models import responses
 from app.planning import answers
@@ -55,6 +55,7 @@ async def submit_job(
         lifecycle.submit, service.settings, service.database, service.broker, *planned
     )
     if new:
+        expect_export(planned[1].to_store)
         return _response(job, planned[1].description, 202)
     return await run_in_threadpool(_answer, service, job)
 

@@ -55,6 +55,7 @@ def test_typeset_rows_are_those_of_plain_formatting(rows):
     words = ["," + "é" * length for length in (0, 1, 31, 32, 33, 64, 200)]
     choices = rng.integers(len(words), size=(rows, 5))
     small = rng.integers(2**63, size=rows) >> rng.integers(64, size=rows)
+    small[:40] = [10 ** (n // 2 % 19) - n % 2 for n in range(40)][:rows]
     huge = small.astype(object) ** 2
     fields = [
         *("[", Picks(Texts.of(words), choices, skip=1), "", "]" * 70),
