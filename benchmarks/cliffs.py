@@ -7,6 +7,7 @@ process. Times are processor time. A file of requests is a JSON list of {"name",
 """
 
 import argparse
+import gc
 import json
 import sys
 from collections.abc import Iterator
@@ -78,6 +79,7 @@ def main() -> None:
         cases = [(c["name"], c["request"]) for c in json.loads(options.requests.read_text())]
     for _, request in sweep([2, 3], [5]):
         measure(request)
+    gc.freeze()  # As the service does.
     print(f"{machine()}\n\n| Request | Plan, s | Run, s | Units | Longest, s | Peak so far, MB |")
     print("|---|---|---|---|---|---|")
     slow = []
