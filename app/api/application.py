@@ -54,14 +54,9 @@ def create_app() -> FastAPI:
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.include_router(planning.router)
-    app.include_router(lattices.router)
-    app.include_router(slab.router)
-    app.include_router(jobs.router)
-    app.include_router(structures.router)
-    app.include_router(symmetry.router)
-    app.include_router(clusters.router)
-    app.include_router(export.router)
+    # Each router is complete, and `include_router` would build its routes a second time.
+    for module in (planning, lattices, slab, jobs, structures, symmetry, clusters, export):
+        app.routes.extend(module.router.routes)
     app.include_router(operations.router)
     app.include_router(site.router)
     app.add_middleware(Observed)

@@ -34,6 +34,7 @@ def v1_router(prefix: str, tag: str) -> APIRouter:
         tags=[tag],
         dependencies=[Depends(authenticate), Depends(_refuse_unknown_parameters)],
         responses=problems(401, 403, 422, 503),
+        generate_unique_id_function=lambda route: route.name,
     )
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -58,16 +59,13 @@ class EnumJob:
                     replace(header, positions=catalog.frac_coords @ catalog.lattice).text().encode()
                 )
             self.cells += [replace(cell, id=first + cell.id) for cell in work.supercells]
-            labels, layout = (
-                np.array([self._labels[name] for name in catalog.species], np.uint8),
-                None,
-            )
-            for batch in (b for chunk in run_all(work) for b in read_chunk(catalog, chunk.data)):
-                cell = self.cells[first + batch.supercell_id]
-                if layout is None or layout.cell is not cell:
-                    reached(cell.size)
-                    layout = Layout(cell, SiteTable(catalog, cell), catalog.surface, labels)
-                yield from rows.text(layout, batch)
+            labels = np.array([self._labels[name] for name in catalog.species], np.uint8)
+            batches = (b for chunk in run_all(work) for b in read_chunk(catalog, chunk.data))
+            for number, alike in groupby(batches, lambda batch: batch.supercell_id):
+                cell = self.cells[first + number]
+                reached(cell.size)
+                layout = Layout(cell, SiteTable(catalog, cell), catalog.surface, labels)
+                yield from rows.text(layout, alike)
             if (found := rows.written - before) != work.to_store:
                 raise CountMismatchError(f"{found:,} structures were listed, of {work.to_store:,}.")
         if not self.cells:

@@ -8,16 +8,17 @@ fastest. L is the left transform, with LHR = diag(s) for some unimodular R.
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from core.arrays import ByteArray, FloatArray, IntArray
 from core.crystal.supercells import Supercell
-from core.storage.chunk_reader import Batch
+from core.storage.chunk_reader import BATCH_SITES, Batch
 from core.storage.geometry import SiteTable
-from core.storage.typesetting import Field, Numbers, Piece, Texts, blocks, one_each
+from core.storage.typesetting import Field, Numbers, Picks, Piece, Texts, blocks, one_each
 
 _COLUMNS = (
     ("start  #tot", 11),
@@ -128,18 +129,44 @@ class Rows:
         self.written = 0
         self._by_size: Counter[int] = Counter()
 
-    def text(self, layout: Layout, batch: Batch) -> Iterator[Piece]:
-        cell, degeneracies = layout.cell, batch.degeneracy_array
-        numbers = np.arange(1, len(batch) + 1)
+    def text(self, layout: Layout, batches: Iterable[Batch]) -> Iterator[Piece]:
+        """`batches` are of the layout's supercell. Short ones are set together."""
+        for full_order, alike in groupby(batches, lambda batch: batch.full_order):
+            waiting, sites = [], 0
+            for batch in alike:
+                waiting.append(batch)
+                if (sites := sites + batch.labelings.size) >= BATCH_SITES // 2:
+                    yield from self._together(layout, full_order, waiting)
+                    waiting, sites = [], 0
+            if waiting:
+                yield from self._together(layout, full_order, waiting)
+
+    def _together(self, layout: Layout, full_order: int, batches: list[Batch]) -> Iterator[Piece]:
+        cell, orders = layout.cell, np.concatenate([batch.orders for batch in batches])
+        rows, written, of_size = len(orders), self.written, self._by_size[cell.size]
+        self.written += rows
+        self._by_size[cell.size] += rows
         fields: list[Field] = [
-            *(Numbers(numbers + self.written, 11), f" {cell.id + 1:9} {cell.multiplicity:7} "),
-            *(Numbers(degeneracies, 8), " ", Numbers(degeneracies * cell.multiplicity, 8), " "),
-            *(Numbers(numbers + self._by_size[cell.size], 11), f" {layout.columns}   "),
-            *(one_each(layout.words(batch.labelings)), "\n"),
+            Numbers(np.arange(written + 1, written + 1 + rows), 11),
+            _degeneracies(cell, full_order, orders),
+            Numbers(np.arange(of_size + 1, of_size + 1 + rows), 11),
+            f" {layout.columns}   ",
+            one_each(layout.words(np.concatenate([batch.labelings for batch in batches]))),
+            "\n",
         ]
-        self.written += len(batch)
-        self._by_size[cell.size] += len(batch)
-        return blocks(len(batch), fields)
+        return blocks(rows, fields)
+
+
+def _degeneracies(cell: Supercell, full_order: int, orders: IntArray) -> Picks:
+    """The columns from `HNF` to `Totdegn`, which most structures of a supercell share."""
+    symmetric, choices = np.flatnonzero(orders > 1), np.zeros(len(orders), np.int64)
+    distinct, choices[symmetric] = np.unique(orders[symmetric], return_inverse=True)
+    choices[symmetric] += 1
+    texts = Texts.of(
+        f" {cell.id + 1:9} {cell.multiplicity:7} {each:8} {each * cell.multiplicity:8} "
+        for each in (full_order // order for order in [1, *distinct.tolist()])
+    )
+    return Picks(texts, choices[:, None])
 
 
 def left_transform(hnf: IntArray) -> IntArray:

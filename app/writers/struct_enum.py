@@ -1,6 +1,7 @@
 """A job as enumlib's `struct_enum.out`."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -11,13 +12,12 @@ from worker.store.listing import StoredBatch
 
 
 def struct_enum_out(source: Source, batches: Iterable[StoredBatch]) -> Iterator[Piece]:
-    catalog, rows, layout = source.catalog, Rows(), None
+    catalog, rows = source.catalog, Rows()
     labels = np.arange(len(catalog.species), dtype=np.uint8)
     yield _header(source).text().encode()
-    for stored in batches:
-        if layout is None or layout.cell.id != stored.supercell.id:
-            layout = Layout(stored.supercell, stored.sites, catalog.surface, labels)
-        yield from rows.text(layout, stored.batch)
+    for (cell, sites), alike in groupby(batches, lambda stored: (stored.supercell, stored.sites)):
+        layout = Layout(cell, sites, catalog.surface, labels)
+        yield from rows.text(layout, (stored.batch for stored in alike))
 
 
 def _header(source: Source) -> Header:
