@@ -16,11 +16,11 @@ from io import FileIO
 from mmap import mmap
 from pathlib import Path
 
-BLOCK_BYTES = 1 << 22
-CACHED_BLOCKS = 8
+BLOCK_BYTES = 1 << 21
+CACHED_BLOCKS = 4
 """A file starts with so many, so most files are written in the usual way."""
 _BLOCKS_AHEAD = 3
-_BLOCK_SECONDS = 0.006
+_BLOCK_SECONDS = 0.003
 _PATIENCE_SECONDS = 0.1
 """A disk that has fallen so far behind `_BLOCK_SECONDS` a block gets the cache back."""
 

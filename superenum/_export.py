@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
-from superenum._disk import new_file
 from superenum._errors import UnavailableError, warn
 from superenum._patches import Json
 from superenum._progress import Progress
@@ -33,6 +32,8 @@ class Export:
 
     def write_to(self, path: Path, quiet: bool = False) -> None:
         """The file appears only once it is whole."""
+        from superenum._disk import new_file  # Its imports would hold up a private service's start.
+
         unfinished = path.with_name(f".incomplete-{uuid4().hex}")
         mark, seen, density, tail = _ONE_EACH.get(self._format, b"\n"), 0.0, 0.0, b""
         try:
