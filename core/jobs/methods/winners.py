@@ -84,4 +84,4 @@ def _scores(method: str, shortlist: Shortlist, part: slice) -> tuple[str, list[I
 def _compositions(shortlist: Shortlist) -> FloatArray:
     amounts = np.array([source.amounts for source in shortlist.sources])
     amounts = amounts[shortlist.entries[:, SOURCE]]
-    return amounts[:, 1:] / amounts[:, :1]
+    return np.asarray(amounts[:, 1:] / amounts[:, :1])
