@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from app import readers
 from app.models.conversion import fingerprint, to_problem
 from app.models.validation import read_request
-from core.jobs.execute import run_unit
+from core.jobs.in_process import run_all
 from core.jobs.planning.plan import make_plan
 from core.jobs.scheduling import prepare
 from core.limits import Limits
@@ -59,7 +59,7 @@ def rehearse() -> None:
     parent = {"lattice": [[3, 0, 0], [0, 3, 0], [0, 0, 4]], "sites": [site]}
     body = _json({"parent": parent, "sizes": {"min": 2, "max": 2}}).encode()
     work = prepare(to_problem(read_request(body)), Limits())
-    run_unit(work.context, work.units[0].spec, lambda: False)
+    next(run_all(work))
     list(work.supercells)
 
 
