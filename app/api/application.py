@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from app.api.access import require_permission_checks
+from app.api.inputs import BODIES
 from app.api.metrics import Observed
 from app.api.problems import handle_errors
 from app.api.routes import (
@@ -37,7 +38,7 @@ class _Application(FastAPI):
         if self.openapi_schema is None:
             schemas = super().openapi()["components"]["schemas"]
             schemas["Problem"] = Problem.model_json_schema()
-            for model in clusters.BODIES:
+            for model in BODIES:
                 schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
                 for name, part in {**schema.pop("$defs"), model.__name__: schema}.items():
                     schemas.setdefault(name, part)

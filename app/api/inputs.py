@@ -6,25 +6,30 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.dependencies.models import Dependant
+from pydantic import BaseModel
 
 from app.api.access import OwnedJob, authenticate
 from app.api.backend import Service
 from app.api.problems import ApiError, problems
 from app.models.fields import quoted, suggestion
+from app.models.request import EnumerationRequest
 from core.crystal.formula import parse_formula
 from core.errors import RequestError
 from worker.store.listing import Filter, Listing
 
 MOST_INDEX = 10**18
+BODIES: list[type[BaseModel]] = []
+"""The models that `body_of` has named, for the OpenAPI schema to describe."""
 
 
-def body_of(model: str) -> dict[str, Any]:
+def body_of(model: type[BaseModel]) -> dict[str, Any]:
     """For `openapi_extra`. Given the model, FastAPI would validate in the event loop."""
-    schema = {"$ref": f"#/components/schemas/{model}"}
+    BODIES.append(model)
+    schema = {"$ref": f"#/components/schemas/{model.__name__}"}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
 
 
-REQUEST_BODY = body_of("EnumerationRequest")
+REQUEST_BODY = body_of(EnumerationRequest)
 
 
 def v1_router(prefix: str, tag: str) -> APIRouter:

@@ -59,13 +59,8 @@ async def _cutoffs(
 Cutoffs = Annotated[tuple[float, ...] | None, Depends(_cutoffs)]
 
 
-BODIES: list[type[BaseModel]] = []
-"""The models that `body_of` names here, for the OpenAPI schema to describe."""
-
-
 def _takes(model: type[BaseModel]) -> dict[str, Any]:
-    BODIES.append(model)
-    return {"responses": problems(413), "openapi_extra": body_of(model.__name__)}
+    return {"responses": problems(413), "openapi_extra": body_of(model)}
 
 
 @router.get(
