@@ -55,16 +55,18 @@ def conclude(state: dict[str, Any], best: Shortlist, proved: bool, *warnings: No
 def write(run: Run, head: Any, body: memoryview) -> None:
     shortlist, context = Shortlist.unpacked(*unseal(bytes(body))), run.context
     assert context.select
-    part = slice(*head[1:] or [None])
+    part = slice(*head[1:] or [None])  # A unit that an earlier release queued has no bounds.
     kind, scores = _scores(context.select.method, shortlist, part)
-    trees = [
-        Tree(context.catalog, s.size, s.composition, context.exchange) for s in shortlist.sources
-    ]
+    numbers = shortlist.entries[part, SOURCE].tolist()
+    sources = {number: shortlist.sources[number] for number in numbers}
+    trees = {
+        number: Tree(context.catalog, source.size, source.composition, context.exchange)
+        for number, source in sources.items()
+    }
     at = 0
-    for number, run_of in groupby(shortlist.entries[part, SOURCE].tolist()):
+    for number, run_of in groupby(numbers):
         rows = slice(at, at := at + len(list(run_of)))
-        source, tree = shortlist.sources[number], trees[number]
-        entries = shortlist.entries[part][rows]
+        source, tree, entries = sources[number], trees[number], shortlist.entries[part][rows]
         found = *labelings_of(tree, entries[:, PLACE]), entries[:, ORDER]
         columns = [column[rows] for column in scores]
         run.packer.add_rows(source.supercell, tree, source.full_order, *found, kind, columns)
