@@ -5,6 +5,7 @@ straight to a disk that keeps up, since filling the system's cache can cost more
 """
 
 import errno
+import mmap
 import os
 import sys
 import time
@@ -12,8 +13,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from ctypes import addressof, c_char
 from io import FileIO
-from mmap import mmap
+from itertools import cycle
 from pathlib import Path
 
 BLOCK_BYTES = 1 << 21
@@ -28,40 +30,57 @@ _PATIENCE_SECONDS = 0.1
 @contextmanager
 def new_file(path: Path) -> Iterator[Callable[[bytes], None]]:
     """Gives a function that appends. Any failure to write is raised by the end of the block."""
-    queued: deque[tuple[Future[None], mmap]] = deque()
-    block = mmap(-1, BLOCK_BYTES)  # Aligned, as a direct write must be.
+    queued: deque[Future[None]] = deque()
+    blocks = cycle(_new_blocks(_BLOCKS_AHEAD + 1))
+    block, filled = next(blocks), 0
 
     def write(piece: bytes) -> None:
-        nonlocal block
+        nonlocal block, filled
         rest = memoryview(piece)
-        while rest := rest[block.write(rest[: BLOCK_BYTES - block.tell()]) :]:
-            queued.append((thread.submit(disk.write_block, block), block))
+        while len(rest) >= (room := BLOCK_BYTES - filled):
+            block[filled:], rest = rest[:room], rest[room:]
+            queued.append(thread.submit(disk.write_block, block))
             if len(queued) > _BLOCKS_AHEAD:
-                written, block = queued.popleft()
-                written.result()
-                block.seek(0)
-            else:
-                block = mmap(-1, BLOCK_BYTES)
+                queued.popleft().result()
+            block, filled = next(blocks), 0
+        block[filled : filled + len(rest)] = rest
+        filled += len(rest)
 
     with FileIO(path, "x") as file, ThreadPoolExecutor(1) as thread:
         disk = _Disk(file)
         yield write
-        for written, _ in queued:
+        for written in queued:
             written.result()
         disk.bypass_cache(False)
-        disk.write(memoryview(block)[: block.tell()])
+        disk.write(block[:filled])
+
+
+def _new_blocks(count: int) -> list[memoryview]:
+    """Aligned, as a direct write must be. On Linux each is one huge page, if there are any.
+
+    A disk takes that as one request, and small pages as several, in up to three times as long.
+    """
+    size = (count + 1) * BLOCK_BYTES
+    if sys.platform == "linux":
+        memory = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+        with suppress(OSError):
+            memory.madvise(mmap.MADV_HUGEPAGE)
+    else:
+        memory = mmap.mmap(-1, size)
+    aligned = memoryview(memory)[-addressof(c_char.from_buffer(memory)) % BLOCK_BYTES :]
+    return [aligned[n * BLOCK_BYTES : (n + 1) * BLOCK_BYTES] for n in range(count)]
 
 
 class _Disk:
     def __init__(self, file: FileIO) -> None:
         self._file, self._blocks, self._direct, self._behind = file, 0, False, 0.0
 
-    def write_block(self, block: mmap) -> None:
+    def write_block(self, block: memoryview) -> None:
         if self._blocks == CACHED_BLOCKS:
             with suppress(OSError):  # Not every file system can.
                 self.bypass_cache(True)
         started = time.monotonic()
-        self.write(memoryview(block))
+        self.write(block)
         self._blocks += 1
         self._behind += self._direct * (time.monotonic() - started - _BLOCK_SECONDS)
         if self._behind > _PATIENCE_SECONDS:
