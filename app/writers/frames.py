@@ -12,7 +12,7 @@ import numpy as np
 from core.arrays import AnyArray, FloatArray, IntArray
 from core.crystal.species import VACANCY, element_of
 from core.storage.geometry import Atoms
-from core.storage.typesetting import Field, Numbers, Picks, Texts, one_each
+from core.storage.typesetting import Counter, Field, Numbers, Picks, Texts, one_each
 from worker.store.listing import StoredBatch
 
 _SCORE_FORMS = {"matched_shells": "%d", "mismatch": "%.10f"}
@@ -132,8 +132,8 @@ def score(stored: StoredBatch, name: str) -> Picks:
     return one_each(Texts.of(form % value for value in stored.batch.scores[name]))
 
 
-def indices(stored: StoredBatch) -> Numbers:
-    return Numbers(np.arange(stored.first_index, stored.first_index + len(stored.batch)))
+def indices(stored: StoredBatch) -> Counter:
+    return Counter(stored.first_index)
 
 
 def atom_count(stored: StoredBatch) -> int:

@@ -7,7 +7,7 @@ fastest. L is the left transform, with LHR = diag(s) for some unimodular R.
 """
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -18,7 +18,7 @@ from core.arrays import ByteArray, FloatArray, IntArray
 from core.crystal.supercells import Supercell
 from core.storage.chunk_reader import BATCH_SITES, Batch
 from core.storage.geometry import SiteTable
-from core.storage.typesetting import Field, Numbers, Picks, Piece, Texts, blocks, one_each
+from core.storage.typesetting import Counter, Field, Letters, Picks, Piece, Texts, blocks
 
 _COLUMNS = (
     ("start  #tot", 11),
@@ -113,13 +113,13 @@ class Layout:
         self._fixed = labels[[allowed[0] for allowed in table.allowed[table.searched :]]] + ord("0")
         self._fixed_places = places[table.searched :]
 
-    def words(self, labelings: ByteArray) -> Texts:
+    def words(self, labelings: ByteArray) -> Letters:
         """Each structure's digits."""
         digits = (labelings if self._labels is None else self._labels.take(labelings)) + ord("0")
         if self._sites is not None:
             digits = digits.take(self._sites, axis=1, mode="clip")
             digits[:, self._fixed_places] = self._fixed
-        return Texts(digits.tobytes(), np.full(len(digits), digits.shape[1]))
+        return Letters(digits)
 
 
 class Rows:
@@ -127,7 +127,7 @@ class Rows:
 
     def __init__(self) -> None:
         self.written = 0
-        self._by_size: Counter[int] = Counter()
+        self._by_size: dict[int, int] = defaultdict(int)
 
     def text(self, layout: Layout, batches: Iterable[Batch]) -> Iterator[Piece]:
         """`batches` are of the layout's supercell. Short ones are set together."""
@@ -147,11 +147,11 @@ class Rows:
         self.written += rows
         self._by_size[cell.size] += rows
         fields: list[Field] = [
-            Numbers(np.arange(written + 1, written + 1 + rows), 11),
+            Counter(written + 1, 11),
             _degeneracies(cell, full_order, orders),
-            Numbers(np.arange(of_size + 1, of_size + 1 + rows), 11),
+            Counter(of_size + 1, 11),
             f" {layout.columns}   ",
-            one_each(layout.words(np.concatenate([batch.labelings for batch in batches]))),
+            layout.words(np.concatenate([batch.labelings for batch in batches])),
             "\n",
         ]
         return blocks(rows, fields)
@@ -160,11 +160,11 @@ class Rows:
 def _degeneracies(cell: Supercell, full_order: int, orders: IntArray) -> Picks:
     """The columns from `HNF` to `Totdegn`, which most structures of a supercell share."""
     symmetric, choices = np.flatnonzero(orders > 1), np.zeros(len(orders), np.int64)
-    distinct, choices[symmetric] = np.unique(orders[symmetric], return_inverse=True)
-    choices[symmetric] += 1
+    distinct = sorted({1, *orders[symmetric].tolist()})
+    choices[symmetric] = np.searchsorted(distinct, orders[symmetric])
     texts = Texts.of(
         f" {cell.id + 1:9} {cell.multiplicity:7} {each:8} {each * cell.multiplicity:8} "
-        for each in (full_order // order for order in [1, *distinct.tolist()])
+        for each in (full_order // order for order in distinct)
     )
     return Picks(texts, choices[:, None])
 

@@ -17,7 +17,7 @@ from core.storage.interpreting import worth_loading
 
 _BLOCK_BYTES = 1 << 19
 _SPACES = b" " * STRIDE
-_NUMBER, _CONSTANT = -1, -2
+_NUMBER, _COUNTER, _CONSTANT, _LETTERS = -1, -2, -3, -4
 _MOST_DIGITS = 19
 _POWERS = 10 ** np.arange(_MOST_DIGITS + 1, dtype=np.uint64)
 _FOUR_DIGITS = (np.indices([10] * 4, np.uint8).reshape(4, -1).T + 48).ravel().view("<u4")
@@ -55,7 +55,20 @@ class Numbers(NamedTuple):
     width: int = 0
 
 
-Field = str | Picks | Numbers
+class Counter(NamedTuple):
+    """`Numbers` that go up by one."""
+
+    first: int
+    width: int = 0
+
+
+class Letters(NamedTuple):
+    """In each row, its row of these bytes."""
+
+    rows: ByteArray
+
+
+Field = str | Picks | Numbers | Counter | Letters
 """A plain string is the same in every row."""
 
 
@@ -94,6 +107,10 @@ def _joined(rows: int, fields: Sequence[Field]) -> Iterator[bytes]:
             columns.append(repeat(field.encode(), rows))
         elif isinstance(field, Numbers):
             columns.append([b"%*d" % (field.width, value) for value in field.values.tolist()])
+        elif isinstance(field, Counter):
+            columns.append([b"%*d" % (field.width, field.first + row) for row in range(rows)])
+        elif isinstance(field, Letters):
+            columns.append(map(bytes, field.rows))
         else:
             data, bounds = field.texts.data, [0, *field.texts.lengths.cumsum().tolist()]
             texts = np.array([data[start:end] for start, end in pairwise(bounds)], object)
@@ -119,6 +136,14 @@ def _typeset(rows: int, fields: Sequence[Field]) -> Iterator[tuple[memoryview, I
             cells.append(field.values)
             steps.append((start, _NUMBER, 0, field.width))
             start, longest = start + rows, longest + max(field.width, _MOST_DIGITS)
+        elif isinstance(field, Counter):
+            steps.append((field.first, _COUNTER, 0, field.width))
+            longest += max(field.width, _MOST_DIGITS)
+        elif isinstance(field, Letters):
+            data.append(field.rows.tobytes())
+            lengths.append(np.array([field.rows.size]))
+            steps.append((0, _LETTERS, texts, field.rows.shape[1]))
+            texts, longest = texts + 1, longest + field.rows.shape[1]
         elif count := field.choices.shape[1]:
             data.append(field.texts.data)
             lengths.append(field.texts.lengths)
@@ -157,8 +182,12 @@ def _fill(
             base, extra = program[step, 2], program[step, 3]
             if count == _CONSTANT:
                 at = copy_bytes(out, at, source, bounds[u(base)], bounds[u(base + 1)])
-            elif count == _NUMBER:
-                at = _put_number(out, at, source, u(cells[u(first + row)]), extra)
+            elif count == _LETTERS:
+                start = bounds[u(base)] + row * extra
+                at = copy_bytes(out, at, source, start, start + extra)
+            elif count < 0:
+                value = first + row if count == _COUNTER else cells[u(first + row)]
+                at = _put_number(out, at, source, u(value), extra)
             else:
                 for cell in range(first + row * count, first + (row + 1) * count):
                     text = base + cells[u(cell)]

@@ -11,7 +11,16 @@ from core.search.location import labelings_at
 from core.search.tree import Tree
 from core.storage import interpreting, typesetting
 from core.storage.stepping import step_through
-from core.storage.typesetting import Numbers, Picks, Texts, blocks, each_row, one_each
+from core.storage.typesetting import (
+    Counter,
+    Letters,
+    Numbers,
+    Picks,
+    Texts,
+    blocks,
+    each_row,
+    one_each,
+)
 
 EMPTY = Catalog(np.eye(3), False, np.zeros((0, 3)), (), 1, (), (), np.zeros((0, 3)), 0)
 
@@ -68,3 +77,12 @@ def test_typeset_rows_are_those_of_plain_formatting(rows):
     ]
     assert list(each_row(rows, fields)) == expected
     assert b"".join(blocks(rows, fields)) == b"".join(expected)
+
+
+@pytest.mark.parametrize("first", [0, 95, 10**8 - 20_000, 2**62])
+@pytest.mark.parametrize("width", [0, 1, 32, 33])
+def test_counters_and_letters_go_on_from_block_to_block(first, width):
+    rows = 40_000
+    letters = np.random.default_rng(width).integers(256, size=(width, rows), dtype=np.uint8).T
+    expected = [b"%d%b%11d" % (n, row.tobytes(), n) for n, row in enumerate(letters, first)]
+    assert list(each_row(rows, [Counter(first), Letters(letters), Counter(first, 11)])) == expected
