@@ -135,7 +135,7 @@ class Rows:
             waiting, sites = [], 0
             for batch in alike:
                 waiting.append(batch)
-                if (sites := sites + batch.labelings.size) >= BATCH_SITES // 2:
+                if (sites := sites + batch.labelings.size) >= 2 * BATCH_SITES:
                     yield from self._together(layout, full_order, waiting)
                     waiting, sites = [], 0
             if waiting:

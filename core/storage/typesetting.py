@@ -15,7 +15,7 @@ from core.compiled import inlined, kernel
 from core.storage.copying import STRIDE, copy_bytes
 from core.storage.interpreting import worth_loading
 
-_BLOCK_BYTES = 1 << 19
+_BLOCK_BYTES = 1 << 21
 _SPACES = b" " * STRIDE
 _NUMBER, _COUNTER, _CONSTANT, _LETTERS = -1, -2, -3, -4
 _MOST_DIGITS = 19

@@ -58,7 +58,7 @@ def test_stepping_reaches_the_labelings_that_unranking_does(longest_step):
         assert np.array_equal(step_through(tree, np.array(ranks), tree.species), expected)
 
 
-@pytest.mark.parametrize("rows", [1, 8, 3000])
+@pytest.mark.parametrize("rows", [1, 8, 12_000])
 def test_typeset_rows_are_those_of_plain_formatting(rows):
     rng = np.random.default_rng(rows)
     words = ["," + "é" * length for length in (0, 1, 31, 32, 33, 64, 200)]
@@ -82,7 +82,7 @@ def test_typeset_rows_are_those_of_plain_formatting(rows):
 @pytest.mark.parametrize("first", [0, 95, 10**8 - 20_000, 2**62])
 @pytest.mark.parametrize("width", [0, 1, 32, 33])
 def test_counters_and_letters_go_on_from_block_to_block(first, width):
-    rows = 40_000
+    rows = 160_000
     letters = np.random.default_rng(width).integers(256, size=(width, rows), dtype=np.uint8).T
     expected = [b"%d%b%11d" % (n, row.tobytes(), n) for n, row in enumerate(letters, first)]
     assert list(each_row(rows, [Counter(first), Letters(letters), Counter(first, 11)])) == expected
