@@ -53,6 +53,18 @@ class Group:
         return table.reshape(self.order, -1)
 
     @cached_property
+    def unrotations(self) -> ShortArray:
+        """`unrotations[r, s]` is the site that rotation r takes to s."""
+        return np.argsort(self.rotations, axis=1, kind="stable").astype(np.int16)
+
+    @cached_property
+    def opposites(self) -> ShortArray:
+        """The translation that undoes each. Only the identity fixes a site."""
+        reaching = np.empty(self.translations.shape[1], np.int16)
+        reaching[self.translations[:, 0]] = np.arange(len(self.translations))
+        return np.asarray(reaching[self.translations.argmin(axis=1)])
+
+    @cached_property
     def unturns(self) -> ShortArray:
         """`unturns[g, d]` is the direction that operation g takes to d."""
         inverse = np.argsort(self.turns, axis=1).astype(np.int16)

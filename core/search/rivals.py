@@ -22,6 +22,8 @@ CLOSED, WATCHED = 1, 2
 """The marks of a site: an atom there would lose to an image, or needs a comparison."""
 FIXING = 0x7FFF
 """What a rival watches while it maps the placement onto itself."""
+_SPARSE = 3
+"""With more sites than this left for each atom, a finished placement is compared atom by atom."""
 
 
 class Rivals(NamedTuple):
@@ -29,6 +31,8 @@ class Rivals(NamedTuple):
 
     translations: ShortArray
     rotations: ShortArray
+    opposites: ShortArray
+    unrotations: ShortArray
     groups: Operations
     """For each level, the first `orders[j]` are the stabiliser of the levels above."""
     orders: IntArray
@@ -60,6 +64,8 @@ def no_rivals(group: Group, levels: int, layers: int, atoms: int, first: int) ->
     return Rivals(
         group.translations,
         group.rotations,
+        group.opposites,
+        group.unrotations,
         groups,
         orders,
         np.empty((levels, sites), np.int16),
@@ -78,6 +84,12 @@ def _image(r: Rivals, operation: int, site: int) -> int:
     # Unsigned indices need no test for a negative one.
     turned = r.rotations[np.uint16(operation >> 16), np.uint16(site)]
     return r.translations[np.uint16(operation), np.uint16(turned)]  # type: ignore[no-any-return]
+
+
+@inlined
+def _source(r: Rivals, operation: int, site: int) -> int:
+    back = r.translations[np.uint16(r.opposites[np.uint16(operation)]), np.uint16(site)]
+    return r.unrotations[np.uint16(operation >> 16), np.uint16(back)]  # type: ignore[no-any-return]
 
 
 @inlined
@@ -188,7 +200,12 @@ def challenge(
             if image < x:
                 return False, steps
             compare, watched = image > x and not last, FIXING if image == x else 0
-        if compare:
+        if compare and last and i - p > _SPARSE * placed:
+            verdict = _by_atoms(r, operation, j, d - placed, d + 1, sites, labeling)
+            watched, steps = 0 if verdict else FIXING, steps + 2 * placed
+            if verdict < 0:
+                return False, steps
+        elif compare:
             watched, steps = FIXING, steps - p
             while p <= i:
                 site = np.uint16(r.free[j, np.uint16(p)])
@@ -210,3 +227,24 @@ def challenge(
         kept += watched > x
     r.tops[d + 2], r.orders[after] = kept, order
     return True, steps
+
+
+@inlined
+def _by_atoms(
+    r: Rivals, operation: int, j: int, first: int, end: int, sites: IntArray, labeling: ShortArray
+) -> int:
+    """Negative if the rival beats the level's atoms, `sites[first:end]`, and 0 if it fixes them.
+
+    The first site that only one of the two holds decides.
+    """
+    atom = first + 2  # A rival takes the first two to atoms.
+    while atom < end and labeling[np.uint16(_image(r, operation, sites[np.uint16(atom)]))] == j:
+        atom += 1
+    if atom == end:
+        return 0
+    mine = sites[np.uint16(atom)]
+    for atom in range(first, end):
+        its = _source(r, operation, sites[np.uint16(atom)])
+        if its < mine and labeling[np.uint16(its)] != j:
+            return -1
+    return 1

@@ -86,7 +86,13 @@ def walk(
         plain = placed > 1 and left == 1 and is_asymmetric(rivals, d)
         narrowing = ruled and not (d + 1 == atoms and rules.free_filling)
         stale = entered = False
-        for i in range(trail.upcoming[d], end):
+        i = trail.upcoming[d] - 1
+        while (i := i + 1) < end:
+            if placed > 1 and left == 1 and not ruled and edge < 0:
+                passed = _sweep(rivals, j, d, i, end, plain, node, below, high, out)
+                i, node, steps = i + passed, min(node + passed * below, CAP), steps + 2 * passed
+                if i == end:
+                    break
             x, here = rivals.free[j, i], node
             span = choose[free - 1 - i, left - 1]
             span = span * below if span <= limit else CAP
@@ -154,6 +160,31 @@ def walk(
             d, stale = d - 1, True
             labeling[trail.sites[max(d, 0)]] = EMPTY
     return 0, steps
+
+
+@inlined
+def _sweep(
+    r: Rivals,
+    j: int,
+    d: int,
+    i: int,
+    end: int,
+    plain: bool,
+    node: int,
+    below: int,
+    high: int,
+    out: Branches,
+) -> int:
+    """Passes the sites for a level's last atom that need no comparison, and says how many."""
+    start = i
+    while i < end and node < high:
+        marks = r.marks[d, np.uint16(r.free[j, np.uint16(i)])]
+        if not marks & CLOSED:
+            if marks or not plain:
+                break
+            add_run(out, node, min(below, high - node))
+        i, node = i + 1, node + below
+    return i - start
 
 
 @inlined

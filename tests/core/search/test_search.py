@@ -103,6 +103,33 @@ def test_each_kernel_keeps_exactly_the_first_placement_of_each_orbit(sides, atom
     assert found == expected
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        LARGER["64-bit masks"],
+        fcc(supercells=diagonal(4, 4, 4), counts=exactly(Au=6)),
+        fcc(TERNARY, supercells=diagonal(2, 4, 5), counts=exactly(Ag=3, Au=3)),
+        hcp(supercells=diagonal(3, 3, 3), counts=exactly(Zr=5)),
+        replace(hcp(sizes=(16, 16), counts=exactly(Zr=4)), keep_superperiodic=True),
+    ],
+)
+def test_the_walk_and_the_bit_masks_find_the_same_dopants(problem, monkeypatch):
+    expected = digest(prepare(problem, Limits()))
+    monkeypatch.setattr(descent, "MASK_SITES", 0)
+    assert digest(prepare(problem, Limits())) == expected
+
+
+@pytest.mark.parametrize("given", [False, True])
+@pytest.mark.parametrize("problem", [hcp(sizes=(6, 6)), cubic_fcc(2, counts=exactly(Au=2))])
+def test_a_group_knows_the_inverse_of_each_part(problem, given):
+    plan = make_plan(replace(problem, sizes_of_given=given), Limits())
+    for pair in plan.pairs():
+        group = plan.parent.action.group(np.reshape(pair.hnf, (3, 3)))
+        sites, moves = np.arange(group.rotations.shape[1]), group.translations
+        assert (np.take_along_axis(group.unrotations, group.rotations, 1) == sites).all()
+        assert (np.take_along_axis(moves[group.opposites], moves, 1) == sites).all()
+
+
 @pytest.mark.parametrize("name", LARGER)
 def test_degeneracies_sum_to_the_arrangements(name):
     work = prepare(replace(LARGER[name], keep_superperiodic=True), Limits())
