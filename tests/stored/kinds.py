@@ -75,3 +75,6 @@ KINDS = {
     "model-annealed": HALF_OF_32 | select("lowest_energy", 3, model=MODEL, **ANNEALED),
     "ground-states": fcc(1, 6) | {"select": {"method": "ground_states", "model": MODEL}},
 }
+
+# To be cancelled or timed out. A list would have stored millions by then.
+ENDLESS = HALF_OF_32 | select("sqs", 3, **ANNEALED | {"steps": 10**10})

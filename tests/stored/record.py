@@ -2,7 +2,7 @@
 
     python -m tests.stored.record LABEL [PYTHON]
 
-LABEL is like `0001-format-1-v0.2`: the schema's revision, the chunks' format and the release.
+LABEL is like `0001-format-1-package`: the schema's revision, the chunks' format and a release name.
 PYTHON is the interpreter that has the release installed, by default this one. Run it once for each
 release, schema or chunk format. A recording that was released is never changed.
 """
@@ -17,11 +17,11 @@ import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from tests.client import LONG, eventually, fcc, path_of
+from tests.client import eventually, fcc, path_of
 from tests.processes import Service, environment
 from tests.stored import calls
 from tests.stored.caller import Caller
-from tests.stored.kinds import KINDS
+from tests.stored.kinds import ENDLESS, KINDS
 from tests.stored.recordings import HERE, readings
 
 EXAMPLES = HERE.parents[1] / "examples"
@@ -40,8 +40,8 @@ class Recorder:
         """Jobs that have ended in every way, and all that the API reads from them."""
         with self._service("ended") as (service, client, key):
             jobs = [client.run(request) for request in self._accepted(client).values()]
-            jobs.append(client.post(path_of(client.submit(LONG), "cancel")).json())
-            jobs.append(client.job(client.submit(LONG | {"timeout_seconds": 0.001}), wait=60))
+            jobs.append(client.post(path_of(client.submit(ENDLESS), "cancel")).json())
+            jobs.append(client.job(client.submit(ENDLESS | {"timeout_seconds": 0.001}), wait=60))
             answers = {"key": key, "jobs": [readings(client, job) for job in jobs]}
         return answers, _database_of(service)
 
