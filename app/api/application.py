@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from app.api.access import require_permission_checks
-from app.api.inputs import BODIES
+from app.api.inputs import BODIES, operation_id
 from app.api.metrics import Observed
 from app.api.problems import handle_errors
 from app.api.routes import (
@@ -53,7 +53,7 @@ def create_app() -> FastAPI:
         description=_DESCRIPTION,
         openapi_url=None,
         separate_input_output_schemas=False,
-        generate_unique_id_function=lambda route: route.name,
+        generate_unique_id_function=operation_id,
     )
     # Each router is complete, and `include_router` would build its routes a second time.
     for module in (planning, lattices, slab, jobs, structures, symmetry, clusters, export):

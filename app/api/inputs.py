@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.dependencies.models import Dependant
+from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
 from app.api.access import OwnedJob, authenticate
@@ -32,6 +33,10 @@ def body_of(model: type[BaseModel]) -> dict[str, Any]:
 REQUEST_BODY = body_of(EnumerationRequest)
 
 
+def operation_id(route: APIRoute) -> str:
+    return route.name
+
+
 def v1_router(prefix: str, tag: str) -> APIRouter:
     """For routes that need a caller, and that refuse query parameters which they do not know."""
     return APIRouter(
@@ -39,7 +44,7 @@ def v1_router(prefix: str, tag: str) -> APIRouter:
         tags=[tag],
         dependencies=[Depends(authenticate), Depends(_refuse_unknown_parameters)],
         responses=problems(401, 403, 422, 503),
-        generate_unique_id_function=lambda route: route.name,
+        generate_unique_id_function=operation_id,
     )
 
 
