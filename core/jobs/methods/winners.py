@@ -58,10 +58,10 @@ def write(run: Run, head: Any, body: memoryview) -> None:
     part = slice(*head[1:] or [None])  # A unit that an earlier release queued has no bounds.
     kind, scores = _scores(context.select.method, shortlist, part)
     numbers = shortlist.entries[part, SOURCE].tolist()
-    sources = {number: shortlist.sources[number] for number in numbers}
+    sources = shortlist.sources
     trees = {
-        number: Tree(context.catalog, source.size, source.composition, context.exchange)
-        for number, source in sources.items()
+        n: Tree(context.catalog, sources[n].size, sources[n].composition, context.exchange)
+        for n in set(numbers)
     }
     at = 0
     for number, run_of in groupby(numbers):
